@@ -1,0 +1,86 @@
+//! Segmentation plans: every choice that an encoding rests on, as plain data.
+//!
+//! The fields are those of the W3C encoder's `segmentation_plan.proto`, so a plan moves between
+//! the two tools.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+/// How a font is cut into an initial font and patches.
+///
+/// A plan with glyph patches is in mixed mode: they carry the outlines, and table-keyed patches
+/// carry the other tables. Whatever its segments name and no non-glyph segment adds has its
+/// non-glyph data in the initial font. A plan without glyph patches is table-keyed only.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Plan {
+    /// The segments that the other fields refer to, by id.
+    pub segments: BTreeMap<u32, Segment>,
+    /// The glyph ids of each glyph-keyed patch, by patch id.
+    pub glyph_patches: BTreeMap<u32, BTreeSet<u32>>,
+    /// When each glyph-keyed patch loads. Any one of a patch's conditions is enough.
+    pub glyph_patch_conditions: Vec<ActivationCondition>,
+    /// The most non-glyph segments that one edge adds. 0 means 1.
+    pub jump_ahead: u32,
+    /// Whether a multi-segment edge lists single-segment patches instead of having its own.
+    pub use_prefetch_lists: bool,
+    /// The most edges between the initial font and any node. 0 means no limit.
+    pub max_depth: u32,
+    /// Whether every node has an edge that adds all remaining segments.
+    pub include_all_segment_patches: bool,
+    /// Code points that the initial font covers.
+    pub initial_codepoints: BTreeSet<u32>,
+    /// Glyphs whose outlines are in the initial font, beyond those that it needs.
+    pub initial_glyphs: BTreeSet<u32>,
+    /// Ids of segments that the initial font covers.
+    pub initial_segments: BTreeSet<u32>,
+    /// Features that the initial font covers, beyond the default ones.
+    pub initial_features: BTreeSet<String>,
+    /// The design space of the initial font. An axis that is not named is covered whole.
+    pub initial_design_space: DesignSpace,
+    /// Non-glyph segments, as sets of code points.
+    pub non_glyph_codepoint_segmentation: Vec<BTreeSet<u32>>,
+    /// Non-glyph segments, as unions of [`segments`](Self::segments).
+    pub non_glyph_segments: Vec<BTreeSet<u32>>,
+    /// Non-glyph segments, as sets of features.
+    pub non_glyph_feature_segmentation: Vec<BTreeSet<String>>,
+    /// Non-glyph segments, as parts of the design space.
+    pub non_glyph_design_space_segmentation: Vec<DesignSpace>,
+    /// URL template bytes for patch names, without the file extension.
+    pub override_url_template_prefix: Option<Vec<u8>>,
+}
+
+/// Code points and features. A subset definition matches if it has any one of them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Segment {
+    /// Unicode code points.
+    pub codepoints: BTreeSet<u32>,
+    /// Layout feature tags.
+    pub features: BTreeSet<String>,
+}
+
+/// One way for a glyph-keyed patch to load.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+pub struct ActivationCondition {
+    /// Groups of segment ids. Every group must have a segment that matches.
+    pub required_segments: Vec<BTreeSet<u32>>,
+    /// The id of the patch.
+    pub activated_patch: u32,
+}
+
+/// A range for each axis, by tag.
+pub type DesignSpace = BTreeMap<String, AxisRange>;
+
+/// An inclusive range on an axis, in user coordinates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AxisRange {
+    /// The lowest value.
+    pub start: f32,
+    /// The highest value.
+    pub end: f32,
+}

@@ -1,0 +1,1 @@
+//! Tests through the public interface and the command, in one binary so that it links once.
