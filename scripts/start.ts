@@ -1,0 +1,29 @@
+// npm start: builds dist/ and serves the inspector, on the port in PORT if that is set.
+
+import { buildAll } from "./lib/dist.ts";
+import { dist } from "./lib/paths.ts";
+import { run, which } from "./lib/process.ts";
+import { serve } from "./lib/server.ts";
+
+const DEFAULT_PORT = 8080;
+
+await buildAll();
+
+const folders = { "/": dist };
+const port = process.env["PORT"];
+const server = port
+  ? await serve(folders, Number(port))
+  : await serve(folders, DEFAULT_PORT).catch(() => serve(folders));
+server.intercept = (request, response, next) => {
+  if (request.url === "/" || request.url === "/inspector") {
+    response.writeHead(302, { location: "/inspector/" }).end();
+  } else next();
+};
+
+const url = `${server.url}/inspector/`;
+console.log(`The inspector is at ${url} (Ctrl+C stops it)`);
+const opener = which(
+  { darwin: "open", win32: "explorer" }[process.platform as string] ?? "xdg-open",
+);
+// The address is printed, so a desktop that cannot open it loses nothing.
+if (opener && process.stdout.isTTY) await run(opener, [url]).catch(() => undefined);

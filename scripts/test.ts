@@ -1,0 +1,51 @@
+// npm test [-- SUITE...]: runs the suites below, or all of them.
+
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { installBrowser } from "./lib/browser.ts";
+import { installDebian } from "./lib/debian.ts";
+import { buildAll } from "./lib/dist.ts";
+import { root } from "./lib/paths.ts";
+import { choose, once, run, together } from "./lib/process.ts";
+import { cargo, cargoWasm } from "./lib/rust.ts";
+
+interface Suite {
+  /** What has to be installed or compiled first. All suites do this side by side. */
+  needs: (() => Promise<unknown>)[];
+  run(): Promise<void>;
+}
+
+const DEBIAN_PACKAGES = [
+  "fonts-noto-core",
+  "fonts-noto-cjk",
+  "fonts-noto-color-emoji",
+  "fonts-lmodern",
+  "opentype-sanitizer",
+  "woff2",
+];
+
+const fontsAndTools = once(() => installDebian(DEBIAN_PACKAGES, "the tests"));
+// This also builds the command, with which the JavaScript tests encode their fonts.
+const native = once(() => cargo(["test", "--no-run"]));
+const dist = once(() => buildAll());
+const browsers = once(() => together([installBrowser("chromium"), installBrowser("firefox")]));
+
+function nodeTests(folder: string): Promise<void> {
+  const files = readdirSync(join(root, folder)).filter((name) => name.endsWith(".test.ts"));
+  const paths = files.map((name) => join(folder, name));
+  return run(process.execPath, ["--import=tsx", "--test", "--test-reporter=spec", ...paths]);
+}
+
+const SUITES: Record<string, Suite> = {
+  rust: { needs: [fontsAndTools, native], run: () => cargo(["test"]) },
+  wasm: { needs: [], run: () => cargoWasm("test", ["wasm"], ["--test=wasm"]) },
+  node: { needs: [native, dist], run: () => nodeTests("tests/node") },
+  browser: {
+    needs: [fontsAndTools, browsers, native, dist],
+    run: () => nodeTests("tests/browser"),
+  },
+};
+
+const suites = choose(SUITES, process.argv.slice(2));
+await together(suites.flatMap((suite) => suite.needs.map((step) => step())));
+for (const suite of suites) await suite.run();
