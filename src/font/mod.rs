@@ -1,1 +1,38 @@
-//! The font stage.
+//! Font containers, and the per-glyph data of the tables that glyph-keyed patches change.
+//!
+//! Pages download this code, so it reads the few structures that it needs by hand.
+
+pub(crate) mod brotli;
+pub(crate) mod charstrings;
+pub(crate) mod cmap;
+mod container;
+mod error;
+pub(crate) mod glyf;
+pub(crate) mod gvar;
+mod offsets;
+mod range_set;
+mod reader;
+mod sfnt;
+
+#[cfg(feature = "shaper")]
+pub(crate) use container::decode;
+#[cfg(feature = "encoder")]
+pub(crate) use container::face_count;
+pub(crate) use error::{Error, Limit, Result};
+pub(crate) use range_set::RangeSet;
+pub(crate) use reader::{Reader, push_uint};
+pub(crate) use sfnt::Sfnt;
+
+use read_fonts::types::Tag;
+
+pub(crate) const CFF: Tag = Tag::new(b"CFF ");
+pub(crate) const CFF2: Tag = Tag::new(b"CFF2");
+pub(crate) const GLYF: Tag = Tag::new(b"glyf");
+pub(crate) const GVAR: Tag = Tag::new(b"gvar");
+pub(crate) const HEAD: Tag = Tag::new(b"head");
+pub(crate) const LOCA: Tag = Tag::new(b"loca");
+
+/// The largest collections in use hold about 160 MB.
+pub(crate) const MAX_FILE_SIZE: Limit = Limit::new(256 << 20, "bytes in a file");
+/// What browsers and WOFF2 decoders allow one font.
+pub(crate) const MAX_DECODED_SIZE: Limit = Limit::new(128 << 20, "bytes of decoded font data");

@@ -1,0 +1,147 @@
+//! Why a font could not be opened or extended.
+
+use std::fmt;
+
+use crate::font;
+
+/// Why a font could not be opened or extended. The font is always left in its last good state.
+///
+/// After [`Load`](Self::Load) another extension may succeed. After any other error in an
+/// extension the specification forbids extending the font further, and every later extension that
+/// needs a patch returns the same error.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The initial font is not a font, or is damaged.
+    Font {
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A patch map of the initial font is invalid.
+    PatchMap {
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A tag or an axis range given for a subset definition is invalid.
+    SubsetDefinition {
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A patch did not arrive: the load failed, was cut off, or gave something else, such as an
+    /// error page.
+    Load {
+        /// The patch.
+        url: String,
+        /// What went wrong.
+        reason: String,
+    },
+    /// A patch is damaged, or does not fit the font.
+    DamagedPatch {
+        /// The patch.
+        url: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A patch decodes to more than the length that it declares.
+    TooLarge {
+        /// The patch.
+        url: String,
+    },
+    /// Stray bytes follow the end of a patch.
+    StrayBytes {
+        /// The patch.
+        url: String,
+    },
+    /// A patch's compatibility id is not that of the patch map that lists it.
+    Incompatible {
+        /// The patch.
+        url: String,
+    },
+    /// A size or a count is beyond a limit.
+    Limit {
+        /// The patch that went beyond it, if one did.
+        url: Option<String>,
+        /// Which limit.
+        reason: String,
+    },
+}
+
+impl Error {
+    /// The URL of the patch at fault, as the patch map gives it.
+    pub fn url(&self) -> Option<&str> {
+        match self {
+            Self::Load { url, .. }
+            | Self::DamagedPatch { url, .. }
+            | Self::TooLarge { url }
+            | Self::StrayBytes { url }
+            | Self::Incompatible { url } => Some(url),
+            Self::Limit { url, .. } => url.as_deref(),
+            Self::Font { .. } | Self::PatchMap { .. } | Self::SubsetDefinition { .. } => None,
+        }
+    }
+
+    pub(super) fn in_font(fault: font::Error) -> Self {
+        let reason = fault.to_string();
+        match fault {
+            font::Error::Limit(_) => Self::Limit { url: None, reason },
+            _ => Self::Font { reason },
+        }
+    }
+
+    pub(super) fn in_patch_map(fault: font::Error) -> Self {
+        match Self::in_font(fault) {
+            Self::Font { reason } => Self::PatchMap { reason },
+            error => error,
+        }
+    }
+
+    /// A fault found in reading a patch file, where a bad transfer shows.
+    pub(super) fn in_patch_file(url: &str, fault: font::Error) -> Self {
+        match (fault, Self::in_patch(url, fault)) {
+            (font::Error::WrongKind(_) | font::Error::Truncated(_), Self::DamagedPatch { url, reason }) => {
+                Self::Load { url, reason }
+            }
+            (_, error) => error,
+        }
+    }
+
+    /// A fault found in applying a patch.
+    pub(super) fn in_patch(url: &str, fault: font::Error) -> Self {
+        let (url, reason) = (url.to_owned(), fault.to_string());
+        match fault {
+            font::Error::TooLarge => Self::TooLarge { url },
+            font::Error::StrayBytes => Self::StrayBytes { url },
+            font::Error::Limit(_) => Self::Limit { url: Some(url), reason },
+            _ => Self::DamagedPatch { url, reason },
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Font { .. } => f.write_str("cannot read the font: ")?,
+            Self::Load { url, .. } => write!(f, "cannot load the patch {url}: ")?,
+            _ => {
+                if let Some(url) = self.url() {
+                    write!(f, "cannot apply the patch {url}: ")?;
+                }
+            }
+        }
+        match self {
+            Self::Font { reason }
+            | Self::PatchMap { reason }
+            | Self::SubsetDefinition { reason }
+            | Self::Load { reason, .. }
+            | Self::DamagedPatch { reason, .. }
+            | Self::Limit { reason, .. } => f.write_str(reason),
+            Self::TooLarge { .. } => font::Error::TooLarge.fmt(f),
+            Self::StrayBytes { .. } => font::Error::StrayBytes.fmt(f),
+            Self::Incompatible { .. } => f.write_str(
+                "its compatibility id is not the font's, so it belongs to another encoding",
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,133 @@
+//! What a font is to be extended for, and which entries that matches.
+//!
+//! <https://w3c.github.io/IFT/Overview.html#abstract-opdef-check-entry-intersection>
+
+use read_fonts::types::{Fixed, Tag};
+
+use super::Error;
+use crate::font::RangeSet;
+use crate::format::{DEFAULT_FEATURES, DesignSpaceSegment, Entry};
+
+/// The code points, layout features and design space that some content needs.
+///
+/// ```
+/// use iftkit::client::SubsetDefinition;
+///
+/// let mut target = SubsetDefinition::new();
+/// target.add_text("Small Caps").add_feature("smcp")?.add_axis("wght", 400.0, 700.0)?;
+/// # Ok::<(), iftkit::client::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SubsetDefinition {
+    pub(super) codepoints: RangeSet,
+    /// `None` is every feature.
+    features: Option<Vec<Tag>>,
+    /// `None` is the whole of every axis.
+    design_space: Option<Vec<DesignSpaceSegment>>,
+}
+
+impl SubsetDefinition {
+    /// No code points, and the layout features that shapers use by default.
+    pub fn new() -> Self {
+        Self {
+            codepoints: RangeSet::default(),
+            features: Some(DEFAULT_FEATURES.to_vec()),
+            design_space: Some(Vec::new()),
+        }
+    }
+
+    /// Everything. Extending a font for this expands it fully.
+    pub fn all() -> Self {
+        Self { codepoints: RangeSet::all(), features: None, design_space: None }
+    }
+
+    /// Adds the code points of a text.
+    pub fn add_text(&mut self, text: &str) -> &mut Self {
+        self.add_codepoints(text.chars().map(u32::from))
+    }
+
+    /// Adds code points.
+    pub fn add_codepoints(&mut self, codepoints: impl IntoIterator<Item = u32>) -> &mut Self {
+        self.codepoints.extend(codepoints);
+        self
+    }
+
+    /// Adds a layout feature, by a tag such as `smcp`.
+    pub fn add_feature(&mut self, tag: &str) -> Result<&mut Self, Error> {
+        let tag = parse_tag(tag)?;
+        if let Some(features) = self.features.as_mut().filter(|features| !features.contains(&tag)) {
+            features.push(tag);
+        }
+        Ok(self)
+    }
+
+    /// Adds an inclusive range of a variation axis, in user coordinates. For one value, `start`
+    /// and `end` are the same.
+    pub fn add_axis(&mut self, tag: &str, start: f32, end: f32) -> Result<&mut Self, Error> {
+        if start.partial_cmp(&end).is_none_or(|order| order.is_gt()) {
+            let reason = format!("the range of the axis '{tag}' must run from a number to one no lower");
+            return Err(Error::SubsetDefinition { reason });
+        }
+        let segment = DesignSpaceSegment {
+            tag: parse_tag(tag)?,
+            start: Fixed::from_f64(start.into()),
+            end: Fixed::from_f64(end.into()),
+        };
+        if let Some(space) = self.design_space.as_mut().filter(|space| !space.contains(&segment)) {
+            space.push(segment);
+        }
+        Ok(self)
+    }
+
+    /// Whether each entry intersects this, ignored entries included.
+    pub(crate) fn matches(&self, entries: &[Entry]) -> Vec<bool> {
+        // Children come before their parents, so one pass does it.
+        let mut matches: Vec<bool> = Vec::with_capacity(entries.len());
+        for entry in entries {
+            let mut children = entry.children.iter().map(|&child| matches.get(child as usize) == Some(&true));
+            let children_match = if entry.conjunctive || entry.children.is_empty() {
+                children.all(|child| child)
+            } else {
+                children.any(|child| child)
+            };
+            matches.push(children_match && self.intersects_own_sets(entry));
+        }
+        matches
+    }
+
+    fn intersects_own_sets(&self, entry: &Entry) -> bool {
+        (entry.features.is_empty() || self.shared_features(entry).next().is_some())
+            && (entry.design_space.is_empty() || !self.shared_design_space(entry).is_empty())
+            && (entry.codepoints.is_empty() || self.codepoints.shared(&entry.codepoints).next().is_some())
+    }
+
+    pub(super) fn shared_features(&self, entry: &Entry) -> impl Iterator<Item = Tag> {
+        let features = entry.features.iter().copied();
+        features.filter(|tag| self.features.as_ref().is_none_or(|features| features.contains(tag)))
+    }
+
+    pub(super) fn shared_design_space(&self, entry: &Entry) -> Vec<DesignSpaceSegment> {
+        let mut shared = Vec::new();
+        for listed in &entry.design_space {
+            for wanted in self.design_space.as_deref().unwrap_or(&[*listed]) {
+                let (start, end) = (listed.start.max(wanted.start), listed.end.min(wanted.end));
+                if listed.tag == wanted.tag && start <= end {
+                    shared.push(DesignSpaceSegment { start, end, ..*listed });
+                }
+            }
+        }
+        shared
+    }
+}
+
+impl Default for SubsetDefinition {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+fn parse_tag(tag: &str) -> Result<Tag, Error> {
+    Tag::new_checked(tag.as_bytes()).map_err(|_| Error::SubsetDefinition {
+        reason: format!("'{tag}' is not a tag: use one to four ASCII characters, such as smcp or wght"),
+    })
+}

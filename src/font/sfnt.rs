@@ -1,0 +1,193 @@
+//! A font as a set of tables.
+//!
+//! <https://learn.microsoft.com/en-us/typography/opentype/spec/otff#table-directory>
+
+use read_fonts::types::Tag;
+
+use super::{Error, HEAD, Limit, MAX_DECODED_SIZE, Reader, Result, push_uint};
+
+const MAX_TABLES: Limit = Limit::new(1024, "tables in a font");
+
+const VERSIONS: [&[u8; 4]; 3] = [b"\0\x01\0\0", b"OTTO", b"true"];
+const HEADER_SIZE: usize = 12;
+const RECORD_SIZE: usize = 16;
+const MAXP: Tag = Tag::new(b"maxp");
+const MAXP_GLYPH_COUNT: usize = 4;
+const HEAD_CHECKSUM_ADJUSTMENT: std::ops::Range<usize> = 8..12;
+const FILE_CHECKSUM: u32 = 0xB1B0_AFBA;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Sfnt {
+    /// 0x00010000 for TrueType outlines, or 'OTTO' for CFF.
+    pub version: u32,
+    /// Sorted by tag.
+    tables: Vec<(Tag, Vec<u8>)>,
+}
+
+impl Sfnt {
+    /// A font with no tables.
+    pub fn new(version: u32) -> Self {
+        Self {
+            version,
+            tables: Vec::new(),
+        }
+    }
+
+    /// Reads a plain font. [`decode`](super::decode) makes one of any container.
+    pub fn parse(file: &[u8]) -> Result<Self> {
+        Self::parse_at(file, 0)
+    }
+
+    /// Reads the font whose table directory is at an offset, as in a collection.
+    pub(super) fn parse_at(file: &[u8], offset: usize) -> Result<Self> {
+        let mut directory = Reader::new(file, "the font").at(offset);
+        if !VERSIONS
+            .iter()
+            .any(|version| directory.rest().starts_with(*version))
+        {
+            return Err(Error::WrongKind("an OpenType, WOFF or WOFF2 font"));
+        }
+        let mut font = Self::new(directory.u32()?);
+        let count = directory.size(2)?;
+        let _search_hints = directory.bytes(6)?;
+        for _ in 0..count {
+            let tag = directory.tag()?;
+            let _checksum = directory.u32()?;
+            let (offset, length) = (directory.size(4)?, directory.size(4)?);
+            // A repeated tag means the first record, as it does to a browser.
+            if font.get(tag).is_none() {
+                font.insert(tag, directory.at(offset).bytes(length)?.to_vec());
+                font.check_limits()?;
+            }
+        }
+        Ok(font)
+    }
+
+    /// Refuses a font that has grown beyond what [`to_bytes`](Self::to_bytes) can describe.
+    pub fn check_limits(&self) -> Result<()> {
+        MAX_TABLES.check(self.tables.len())?;
+        MAX_DECODED_SIZE.check(self.size())
+    }
+
+    fn size(&self) -> usize {
+        let sizes = self
+            .tables()
+            .map(|(_, data)| RECORD_SIZE + data.len().next_multiple_of(4));
+        HEADER_SIZE + sizes.sum::<usize>()
+    }
+
+    fn find(&self, tag: Tag) -> std::result::Result<usize, usize> {
+        self.tables.binary_search_by_key(&tag, |table| table.0)
+    }
+
+    /// The tables, in the order of their tags.
+    pub fn tables(&self) -> impl Iterator<Item = (Tag, &[u8])> {
+        self.tables
+            .iter()
+            .map(|(tag, data)| (*tag, data.as_slice()))
+    }
+
+    pub fn get(&self, tag: Tag) -> Option<&[u8]> {
+        self.find(tag)
+            .ok()
+            .map(|index| self.tables[index].1.as_slice())
+    }
+
+    pub fn get_mut(&mut self, tag: Tag) -> Option<&mut [u8]> {
+        self.find(tag)
+            .ok()
+            .map(|index| self.tables[index].1.as_mut_slice())
+    }
+
+    /// A table that the font must have.
+    pub fn require(&self, tag: Tag) -> Result<&[u8]> {
+        self.get(tag).ok_or(Error::MissingTable(tag))
+    }
+
+    /// Adds or replaces a table, and returns the one replaced.
+    pub fn insert(&mut self, tag: Tag, data: Vec<u8>) -> Option<Vec<u8>> {
+        match self.find(tag) {
+            Ok(index) => Some(std::mem::replace(&mut self.tables[index].1, data)),
+            Err(index) => {
+                self.tables.insert(index, (tag, data));
+                None
+            }
+        }
+    }
+
+    pub fn remove(&mut self, tag: Tag) -> Option<Vec<u8>> {
+        self.find(tag).ok().map(|index| self.tables.remove(index).1)
+    }
+
+    pub fn glyph_count(&self) -> Result<usize> {
+        Reader::new(self.require(MAXP)?, "the 'maxp' table")
+            .at(MAXP_GLYPH_COUNT)
+            .size(2)
+    }
+
+    /// Writes a plain font, with fresh checksums.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let count = self.tables.len();
+        let entry_selector = count.max(1).ilog2() as usize;
+        let search_range = RECORD_SIZE << entry_selector;
+        let range_shift = (count * RECORD_SIZE).saturating_sub(search_range);
+        let mut directory = self.version.to_be_bytes().to_vec();
+        for field in [count, search_range, entry_selector, range_shift] {
+            push_uint(&mut directory, field, 2);
+        }
+
+        let mut file = Vec::with_capacity(self.size());
+        file.resize(HEADER_SIZE + count * RECORD_SIZE, 0);
+        let mut total = 0u32;
+        let mut adjustment = None;
+        for (tag, data) in self.tables() {
+            let offset = file.len();
+            file.extend_from_slice(data);
+            file.resize(file.len().next_multiple_of(4), 0);
+            if tag == HEAD && data.len() >= HEAD_CHECKSUM_ADJUSTMENT.end {
+                let field =
+                    offset + HEAD_CHECKSUM_ADJUSTMENT.start..offset + HEAD_CHECKSUM_ADJUSTMENT.end;
+                file[field.clone()].fill(0);
+                adjustment = Some(field);
+            }
+            let sum = checksum(&file[offset..]);
+            total = total.wrapping_add(sum);
+            directory.extend_from_slice(&tag.to_be_bytes());
+            for field in [sum as usize, offset, data.len()] {
+                push_uint(&mut directory, field, 4);
+            }
+        }
+        file[..directory.len()].copy_from_slice(&directory);
+        if let Some(field) = adjustment {
+            let value = FILE_CHECKSUM
+                .wrapping_sub(total)
+                .wrapping_sub(checksum(&directory));
+            file[field].copy_from_slice(&value.to_be_bytes());
+        }
+        file
+    }
+}
+
+/// The sum of the 32-bit words of padded data.
+fn checksum(data: &[u8]) -> u32 {
+    // A page does this after every extension and wasm cannot swap bytes, so the bytes at each
+    // place of a word are summed apart, two places to a 64-bit lane pair.
+    const EVEN_BYTES: u64 = 0x00FF_00FF_00FF_00FF;
+    const BLOCK: usize = 8 * (u16::MAX / u8::MAX as u16) as usize;
+    let mut total = 0u32;
+    for block in data.chunks(BLOCK) {
+        let (words, tail) = block.as_chunks::<8>();
+        let (mut even, mut odd) = (0, 0);
+        for word in words {
+            let word = u64::from_le_bytes(*word);
+            even += word & EVEN_BYTES;
+            odd += word >> 8 & EVEN_BYTES;
+        }
+        for (lanes, shift) in [(even, 24), (odd, 16), (even >> 16, 8), (odd >> 16, 0)] {
+            let sum = u32::from(lanes as u16) + u32::from((lanes >> 32) as u16);
+            total = total.wrapping_add(sum << shift);
+        }
+        total = total.wrapping_add(super::reader::uint(tail));
+    }
+    total
+}
