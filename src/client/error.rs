@@ -98,9 +98,10 @@ impl Error {
     /// A fault found in reading a patch file, where a bad transfer shows.
     pub(super) fn in_patch_file(url: &str, fault: font::Error) -> Self {
         match (fault, Self::in_patch(url, fault)) {
-            (font::Error::WrongKind(_) | font::Error::Truncated(_), Self::DamagedPatch { url, reason }) => {
-                Self::Load { url, reason }
-            }
+            (
+                font::Error::WrongKind(_) | font::Error::Truncated(_),
+                Self::DamagedPatch { url, reason },
+            ) => Self::Load { url, reason },
             (_, error) => error,
         }
     }
@@ -111,7 +112,10 @@ impl Error {
         match fault {
             font::Error::TooLarge => Self::TooLarge { url },
             font::Error::StrayBytes => Self::StrayBytes { url },
-            font::Error::Limit(_) => Self::Limit { url: Some(url), reason },
+            font::Error::Limit(_) => Self::Limit {
+                url: Some(url),
+                reason,
+            },
             _ => Self::DamagedPatch { url, reason },
         }
     }

@@ -58,14 +58,20 @@ impl Extension {
     /// Reports that a patch could not be loaded. The extension applies what it can without it,
     /// and then ends with [`Error::Load`] if the patch is still needed.
     pub fn fail(&mut self, url: &str, reason: &str) {
-        let error = Error::Load { url: url.to_owned(), reason: reason.to_owned() };
+        let error = Error::Load {
+            url: url.to_owned(),
+            reason: reason.to_owned(),
+        };
         self.end_load(url, State::Failed(error));
         self.selection = None;
     }
 
     fn end_load(&mut self, url: &str, state: State) {
         let loads = &mut self.selector.loads;
-        if let Some(load) = loads.find(url).filter(|&load| matches!(loads[load].state, State::Requested)) {
+        if let Some(load) = loads
+            .find(url)
+            .filter(|&load| matches!(loads[load].state, State::Requested))
+        {
             loads[load].state = state;
         }
     }
@@ -75,7 +81,11 @@ impl Extension {
     }
 
     /// Does the next piece of work. `revision` counts the changes to the font.
-    pub(super) fn advance(&mut self, font: &mut FontSubset, revision: &mut u32) -> Result<Step, Error> {
+    pub(super) fn advance(
+        &mut self,
+        font: &mut FontSubset,
+        revision: &mut u32,
+    ) -> Result<Step, Error> {
         let selection = match self.selection.take() {
             Some((chosen_for, selection)) if chosen_for == *revision => selection,
             _ => self.selector.select(font)?,
@@ -98,56 +108,99 @@ impl Extension {
         Ok(Step::Working)
     }
 
-    fn apply_table_keyed(&mut self, font: &mut FontSubset, selected: Selected) -> Result<Outcome, Error> {
-        MAX_INVALIDATING_PATCHES.check(self.invalidating_patches + 1).map_err(Error::in_font)?;
+    fn apply_table_keyed(
+        &mut self,
+        font: &mut FontSubset,
+        selected: Selected,
+    ) -> Result<Outcome, Error> {
+        MAX_INVALIDATING_PATCHES
+            .check(self.invalidating_patches + 1)
+            .map_err(Error::in_font)?;
         let load = &mut self.selector.loads[selected.load];
         // A patch is decoded already only if another entry calls the same file glyph-keyed.
-        let file = if let State::Loaded(file) = &load.state { &file[..] } else { &[] };
+        let file = if let State::Loaded(file) = &load.state {
+            &file[..]
+        } else {
+            &[]
+        };
         let patch = match TableKeyedPatch::read(file) {
             Ok(patch) => patch,
-            Err(fault) => return set_aside(&mut load.state, Error::in_patch_file(&load.url, fault)),
+            Err(fault) => {
+                return set_aside(&mut load.state, Error::in_patch_file(&load.url, fault));
+            }
         };
         if patch.compatibility_id != selected.compatibility_id {
-            return Err(Error::Incompatible { url: load.url.clone() });
+            return Err(Error::Incompatible {
+                url: load.url.clone(),
+            });
         }
-        font.apply_table_keyed(&patch).map_err(|fault| Error::in_patch(&load.url, fault))?;
+        font.apply_table_keyed(&patch)
+            .map_err(|fault| Error::in_patch(&load.url, fault))?;
         load.state = State::Applied;
         self.invalidating_patches += 1;
         Ok(Outcome::Applied)
     }
 
     /// Decodes some of a batch, or applies it once all of it is decoded.
-    fn advance_glyph_keyed(&mut self, font: &mut FontSubset, batch: &[Selected]) -> Result<Outcome, Error> {
+    fn advance_glyph_keyed(
+        &mut self,
+        font: &mut FontSubset,
+        batch: &[Selected],
+    ) -> Result<Outcome, Error> {
         let step_end = self.decoded_size + STEP_SIZE;
         for selected in batch {
             let load = &mut self.selector.loads[selected.load];
-            let State::Loaded(file) = &load.state else { continue };
+            let State::Loaded(file) = &load.state else {
+                continue;
+            };
             let patch = match GlyphKeyedPatch::read(file) {
                 Ok(patch) => patch,
-                Err(fault) => return set_aside(&mut load.state, Error::in_patch_file(&load.url, fault)),
+                Err(fault) => {
+                    return set_aside(&mut load.state, Error::in_patch_file(&load.url, fault));
+                }
             };
             self.decoded_size += patch.decoded_size();
-            MAX_DECODED_SIZE.check(self.decoded_size).map_err(|fault| Error::in_patch(&load.url, fault))?;
+            MAX_DECODED_SIZE
+                .check(self.decoded_size)
+                .map_err(|fault| Error::in_patch(&load.url, fault))?;
             load.state = State::Decoded(patch);
             if self.decoded_size >= step_end {
                 return Ok(Outcome::Unfinished);
             }
         }
-        self.apply_glyph_keyed(font, batch).map(|()| Outcome::Applied)
+        self.apply_glyph_keyed(font, batch)
+            .map(|()| Outcome::Applied)
     }
 
-    fn apply_glyph_keyed(&mut self, font: &mut FontSubset, batch: &[Selected]) -> Result<(), Error> {
+    fn apply_glyph_keyed(
+        &mut self,
+        font: &mut FontSubset,
+        batch: &[Selected],
+    ) -> Result<(), Error> {
         // Every entry that names an applied patch goes, whether it matched the target or not.
         let mut removed = Vec::new();
         for (map_index, table) in font.maps.iter().enumerate() {
             let map = &table.map;
             let mut in_batch = vec![false; self.selector.loads.count()];
-            for selected in batch.iter().filter(|selected| selected.compatibility_id == map.compatibility_id) {
+            for selected in batch
+                .iter()
+                .filter(|selected| selected.compatibility_id == map.compatibility_id)
+            {
                 in_batch[selected.load] = true;
             }
-            for (index, entry) in map.entries.iter().enumerate().filter(|(_, entry)| !entry.ignored) {
+            for (index, entry) in map
+                .entries
+                .iter()
+                .enumerate()
+                .filter(|(_, entry)| !entry.ignored)
+            {
                 let url = self.selector.url(map, &entry.ids[0])?;
-                if self.selector.loads.find(&url).is_some_and(|load| in_batch[load]) {
+                if self
+                    .selector
+                    .loads
+                    .find(&url)
+                    .is_some_and(|load| in_batch[load])
+                {
                     removed.push((map_index, index));
                 }
             }
@@ -164,7 +217,11 @@ impl Extension {
                         patches.push((load.url.as_str(), patch));
                     }
                 }
-                _ => return Err(Error::Incompatible { url: load.url.clone() }),
+                _ => {
+                    return Err(Error::Incompatible {
+                        url: load.url.clone(),
+                    });
+                }
             }
         }
         font.apply_glyph_keyed(&patches)?;

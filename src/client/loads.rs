@@ -35,7 +35,8 @@ pub(super) struct Loads {
 
 impl Loads {
     fn search(&self, url: &str) -> Result<usize, usize> {
-        self.by_url.binary_search_by_key(&url, |&index| &self.loads[index].url)
+        self.by_url
+            .binary_search_by_key(&url, |&index| &self.loads[index].url)
     }
 
     pub fn count(&self) -> usize {
@@ -59,13 +60,19 @@ impl Loads {
         let index = self.loads.len();
         MAX_PATCHES.check(index + 1).map_err(Error::in_font)?;
         self.by_url.insert(place, index);
-        self.loads.push(Load { url, state: State::Requested });
+        self.loads.push(Load {
+            url,
+            state: State::Requested,
+        });
         Ok(index)
     }
 
     /// The URLs whose loads have not ended.
     pub fn outstanding(&self) -> Vec<String> {
-        let requested = self.loads.iter().filter(|load| matches!(load.state, State::Requested));
+        let requested = self
+            .loads
+            .iter()
+            .filter(|load| matches!(load.state, State::Requested));
         requested.map(|load| load.url.clone()).collect()
     }
 }

@@ -2,10 +2,15 @@
 
 use read_fonts::types::{Fixed, Tag};
 
-use super::IncrementalFont;
+use super::{IncrementalFont, SubsetDefinition};
 use crate::font::{self, CFF, CFF2, RangeSet, Reader, cmap, glyf::Glyf};
 
 const FVAR: Tag = Tag::new(b"fvar");
+const GSUB: Tag = Tag::new(b"GSUB");
+const GSUB_FEATURE_LIST: usize = 6;
+const FEATURE_RECORD_SIZE: usize = 6;
+/// A feature tag that nothing asks for.
+const HIDDEN_FEATURE: &[u8; 4] = b"zzzz";
 
 /// A variation axis, in user coordinates.
 pub(crate) struct Axis {
@@ -26,15 +31,42 @@ impl IncrementalFont {
     pub(crate) fn outlined_codepoints(&self) -> RangeSet {
         let subset = &self.subset;
         // A CFF placeholder is the one byte of `endchar`, and no outline is that short.
-        let outlines = Glyf::read(&subset.sfnt).map(|glyf| glyf.glyphs).or_else(|_| {
-            let tag = if subset.sfnt.get(CFF2).is_some() { CFF2 } else { CFF };
-            subset.charstrings(tag).map(|charstrings| charstrings.glyphs)
-        });
+        let outlines = Glyf::read(&subset.sfnt)
+            .map(|glyf| glyf.glyphs)
+            .or_else(|_| {
+                let tag = if subset.sfnt.get(CFF2).is_some() {
+                    CFF2
+                } else {
+                    CFF
+                };
+                subset
+                    .charstrings(tag)
+                    .map(|charstrings| charstrings.glyphs)
+            });
         let outlined = |glyph: u32| match &outlines {
-            Ok(glyphs) if self.is_incremental() => glyphs.get(glyph as usize).is_some_and(|data| data.len() > 1),
+            Ok(glyphs) if self.is_incremental() => glyphs
+                .get(glyph as usize)
+                .is_some_and(|data| data.len() > 1),
             _ => true,
         };
         cmap::codepoints(&subset.sfnt, &outlined).unwrap_or_default()
+    }
+
+    /// The font as a file, with the substitutions of features outside a target out of reach.
+    ///
+    /// Their glyphs may not be loaded. Text that turns one on then draws plainly, not blank.
+    pub(crate) fn to_bytes_for(&self, target: &SubsetDefinition) -> Vec<u8> {
+        let mut sfnt = self.subset.sfnt.clone();
+        let records = sfnt
+            .get_mut(GSUB)
+            .and_then(feature_records)
+            .unwrap_or_default();
+        for [tag @ .., _, _] in records {
+            if !target.has_feature(Tag::new(tag)) {
+                *tag = *HIDDEN_FEATURE;
+            }
+        }
+        sfnt.to_bytes()
     }
 
     /// <https://learn.microsoft.com/en-us/typography/opentype/spec/fvar>
@@ -47,7 +79,10 @@ impl IncrementalFont {
         let mut axes = Vec::new();
         for index in 0..count {
             let mut record = header.at(first_record + index * record_size);
-            let mut axis = Axis { tag: record.tag()?, values: [Fixed::ZERO; 3] };
+            let mut axis = Axis {
+                tag: record.tag()?,
+                values: [Fixed::ZERO; 3],
+            };
             for value in &mut axis.values {
                 *value = record.fixed()?;
             }
@@ -55,4 +90,18 @@ impl IncrementalFont {
         }
         Ok(axes)
     }
+}
+
+fn feature_records(gsub: &mut [u8]) -> Option<&mut [[u8; FEATURE_RECORD_SIZE]]> {
+    let header = Reader::new(gsub, "the 'GSUB' table");
+    let offset = header
+        .at(GSUB_FEATURE_LIST)
+        .size(2)
+        .ok()
+        .filter(|&offset| offset != 0)?;
+    let count = header.at(offset).size(2).ok()?;
+    gsub.get_mut(offset + 2..)?
+        .as_chunks_mut()
+        .0
+        .get_mut(..count)
 }

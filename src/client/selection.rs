@@ -59,7 +59,11 @@ pub(super) struct Selector {
 
 impl Selector {
     pub fn new(target: SubsetDefinition) -> Self {
-        Self { target, loads: Loads::default(), work: 0 }
+        Self {
+            target,
+            loads: Loads::default(),
+            work: 0,
+        }
     }
 
     pub fn select(&mut self, font: &FontSubset) -> Result<Selection, Error> {
@@ -69,7 +73,9 @@ impl Selector {
         // Failed patches stop the extension once nothing of their kind is left to try.
         if let Some((failed_format, error)) = failures.iter().min_by_key(|failure| failure.0) {
             let exhausted = format.is_none_or(|format| format > *failed_format);
-            let invalidating = failures.iter().filter(|failure| failure.0 != PatchFormat::GlyphKeyed);
+            let invalidating = failures
+                .iter()
+                .filter(|failure| failure.0 != PatchFormat::GlyphKeyed);
             if exhausted || invalidating.count() > MAX_FAILED_CANDIDATES {
                 return Err(error.clone());
             }
@@ -115,7 +121,10 @@ impl Selector {
     }
 
     /// The entries that match and can be tried, and the errors of those that failed to load.
-    fn candidates<'a>(&mut self, font: &'a FontSubset) -> Result<(Vec<Candidate<'a>>, Vec<Failure>), Error> {
+    fn candidates<'a>(
+        &mut self,
+        font: &'a FontSubset,
+    ) -> Result<(Vec<Candidate<'a>>, Vec<Failure>), Error> {
         let (mut candidates, mut failures) = (Vec::new(), Vec::new());
         let target = self.target.clone();
         for table in &font.maps {
@@ -125,7 +134,12 @@ impl Selector {
                 match self.loads.state(&url) {
                     Some(State::Applied) => {}
                     Some(State::Failed(error)) => failures.push((entry.format, error.clone())),
-                    state => candidates.push(Candidate { map, index, entry, loaded: state.is_some() }),
+                    state => candidates.push(Candidate {
+                        map,
+                        index,
+                        entry,
+                        loaded: state.is_some(),
+                    }),
                 }
             }
         }
@@ -139,7 +153,10 @@ impl Selector {
             let url = self.url(candidate.map, id)?;
             first = first.or(Some(self.loads.request(url)?));
         }
-        Ok(Selected { load: first.unwrap_or_default(), compatibility_id: candidate.map.compatibility_id })
+        Ok(Selected {
+            load: first.unwrap_or_default(),
+            compatibility_id: candidate.map.compatibility_id,
+        })
     }
 
     pub fn url(&mut self, map: &PatchMap, id: &EntryId) -> Result<String, Error> {
@@ -164,14 +181,21 @@ impl Selector {
             let entry = &candidate.map.entries[index];
             let found = codepoints.len();
             codepoints.extend(self.target.codepoints.shared(&entry.codepoints));
-            let tags = self.target.shared_features(entry).map(|tag| u32::from_be_bytes(tag.to_be_bytes()));
+            let tags = self
+                .target
+                .shared_features(entry)
+                .map(|tag| u32::from_be_bytes(tag.to_be_bytes()));
             features.extend(tags.map(|tag| (tag, tag)));
             for segment in self.target.shared_design_space(entry) {
-                let place = axes.binary_search_by_key(&segment.tag, |axis| axis.0).unwrap_or_else(|place| {
-                    axes.insert(place, (segment.tag, Vec::new()));
-                    place
-                });
-                axes[place].1.push((in_order(segment.start), in_order(segment.end)));
+                let place = axes
+                    .binary_search_by_key(&segment.tag, |axis| axis.0)
+                    .unwrap_or_else(|place| {
+                        axes.insert(place, (segment.tag, Vec::new()));
+                        place
+                    });
+                axes[place]
+                    .1
+                    .push((in_order(segment.start), in_order(segment.end)));
                 self.spend(axes.len())?;
             }
             for child in entry.children.iter().map(|&child| child as usize) {
@@ -181,14 +205,19 @@ impl Selector {
                 }
             }
             let ranges = entry.codepoints.ranges().len() + codepoints.len() - found;
-            self.spend(1 + ranges + entry.features.len() + entry.design_space.len() + entry.children.len())?;
+            self.spend(
+                1 + ranges + entry.features.len() + entry.design_space.len() + entry.children.len(),
+            )?;
         }
         let size = |ranges| RangeSet::from_ranges(ranges).len();
         Ok(IntersectionSize {
             codepoints: size(codepoints),
             features: size(features),
             axes: axes.len(),
-            design_space: axes.into_iter().map(|(tag, ranges)| (tag, size(ranges))).collect(),
+            design_space: axes
+                .into_iter()
+                .map(|(tag, ranges)| (tag, size(ranges)))
+                .collect(),
         })
     }
 }

@@ -27,7 +27,11 @@ pub(super) type NamedPatch<'a> = (&'a str, &'a GlyphKeyedPatch);
 impl MapTable {
     fn read(tag: Tag, table: &[u8]) -> font::Result<Self> {
         let (map, entry_offsets) = PatchMap::read_with_offsets(table)?;
-        Ok(Self { tag, map, entry_offsets })
+        Ok(Self {
+            tag,
+            map,
+            entry_offsets,
+        })
     }
 
     /// The entries that match a target and are not ignored, with their indices.
@@ -40,7 +44,10 @@ impl MapTable {
 
 impl FontSubset {
     pub fn new(sfnt: Sfnt) -> font::Result<Self> {
-        let mut subset = Self { sfnt: Sfnt::new(0), maps: Vec::new() };
+        let mut subset = Self {
+            sfnt: Sfnt::new(0),
+            maps: Vec::new(),
+        };
         subset.replace(sfnt)?;
         Ok(subset)
     }
@@ -81,7 +88,10 @@ impl FontSubset {
         let mut tables = Vec::new();
         // Data for any other table is ignored.
         for tag in [CFF, CFF2, GLYF, GVAR] {
-            let Some(&(mut url, _)) = patches.iter().find(|(_, patch)| patch.tables.contains(&tag)) else {
+            let Some(&(mut url, _)) = patches
+                .iter()
+                .find(|(_, patch)| patch.tables.contains(&tag))
+            else {
                 continue;
             };
             let outcome = self.rebuild(tag, patches, &mut url, &mut tables);
@@ -106,7 +116,9 @@ impl FontSubset {
                 for (id, data) in patch.glyphs(tag) {
                     *blamed = url;
                     let glyph = glyphs.get_mut(id as usize);
-                    *glyph.ok_or(font::Error::Invalid("it has a glyph id that the font lacks"))? = data;
+                    *glyph.ok_or(font::Error::Invalid(
+                        "it has a glyph id that the font lacks",
+                    ))? = data;
                 }
             }
             Ok(())
@@ -137,11 +149,16 @@ impl FontSubset {
     /// The CFF or CFF2 table, by way of the offset that 'IFT ' gives.
     pub fn charstrings(&self, tag: Tag) -> font::Result<Charstrings<'_>> {
         let table = self.sfnt.require(tag)?;
-        let offset = self.maps.first().and_then(|MapTable { map, .. }| match tag {
-            CFF => map.cff_charstrings_offset,
-            _ => map.cff2_charstrings_offset,
-        });
-        let offset = offset.ok_or(font::Error::Invalid("'IFT ' lacks the offset of the CharStrings"))?;
+        let offset = self
+            .maps
+            .first()
+            .and_then(|MapTable { map, .. }| match tag {
+                CFF => map.cff_charstrings_offset,
+                _ => map.cff2_charstrings_offset,
+            });
+        let offset = offset.ok_or(font::Error::Invalid(
+            "'IFT ' lacks the offset of the CharStrings",
+        ))?;
         Charstrings::read(tag, table, offset as usize, self.sfnt.glyph_count()?)
     }
 
@@ -149,7 +166,11 @@ impl FontSubset {
     ///
     /// <https://w3c.github.io/IFT/Overview.html#remove-entries-format-2>
     pub fn remove_entry(&mut self, map: usize, entry: usize) {
-        let MapTable { tag, map, entry_offsets } = &mut self.maps[map];
+        let MapTable {
+            tag,
+            map,
+            entry_offsets,
+        } = &mut self.maps[map];
         if let Some(table) = self.sfnt.get_mut(*tag) {
             map.entries[entry].ignore(&mut table[entry_offsets[entry]]);
         }

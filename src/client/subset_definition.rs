@@ -38,7 +38,11 @@ impl SubsetDefinition {
 
     /// Everything. Extending a font for this expands it fully.
     pub fn all() -> Self {
-        Self { codepoints: RangeSet::all(), features: None, design_space: None }
+        Self {
+            codepoints: RangeSet::all(),
+            features: None,
+            design_space: None,
+        }
     }
 
     /// Adds the code points of a text.
@@ -55,7 +59,11 @@ impl SubsetDefinition {
     /// Adds a layout feature, by a tag such as `smcp`.
     pub fn add_feature(&mut self, tag: &str) -> Result<&mut Self, Error> {
         let tag = parse_tag(tag)?;
-        if let Some(features) = self.features.as_mut().filter(|features| !features.contains(&tag)) {
+        if let Some(features) = self
+            .features
+            .as_mut()
+            .filter(|features| !features.contains(&tag))
+        {
             features.push(tag);
         }
         Ok(self)
@@ -65,7 +73,8 @@ impl SubsetDefinition {
     /// and `end` are the same.
     pub fn add_axis(&mut self, tag: &str, start: f32, end: f32) -> Result<&mut Self, Error> {
         if start.partial_cmp(&end).is_none_or(|order| order.is_gt()) {
-            let reason = format!("the range of the axis '{tag}' must run from a number to one no lower");
+            let reason =
+                format!("the range of the axis '{tag}' must run from a number to one no lower");
             return Err(Error::SubsetDefinition { reason });
         }
         let segment = DesignSpaceSegment {
@@ -73,7 +82,11 @@ impl SubsetDefinition {
             start: Fixed::from_f64(start.into()),
             end: Fixed::from_f64(end.into()),
         };
-        if let Some(space) = self.design_space.as_mut().filter(|space| !space.contains(&segment)) {
+        if let Some(space) = self
+            .design_space
+            .as_mut()
+            .filter(|space| !space.contains(&segment))
+        {
             space.push(segment);
         }
         Ok(self)
@@ -84,7 +97,10 @@ impl SubsetDefinition {
         // Children come before their parents, so one pass does it.
         let mut matches: Vec<bool> = Vec::with_capacity(entries.len());
         for entry in entries {
-            let mut children = entry.children.iter().map(|&child| matches.get(child as usize) == Some(&true));
+            let mut children = entry
+                .children
+                .iter()
+                .map(|&child| matches.get(child as usize) == Some(&true));
             let children_match = if entry.conjunctive || entry.children.is_empty() {
                 children.all(|child| child)
             } else {
@@ -98,12 +114,22 @@ impl SubsetDefinition {
     fn intersects_own_sets(&self, entry: &Entry) -> bool {
         (entry.features.is_empty() || self.shared_features(entry).next().is_some())
             && (entry.design_space.is_empty() || !self.shared_design_space(entry).is_empty())
-            && (entry.codepoints.is_empty() || self.codepoints.shared(&entry.codepoints).next().is_some())
+            && (entry.codepoints.is_empty()
+                || self.codepoints.shared(&entry.codepoints).next().is_some())
     }
 
     pub(super) fn shared_features(&self, entry: &Entry) -> impl Iterator<Item = Tag> {
-        let features = entry.features.iter().copied();
-        features.filter(|tag| self.features.as_ref().is_none_or(|features| features.contains(tag)))
+        entry
+            .features
+            .iter()
+            .copied()
+            .filter(|&tag| self.has_feature(tag))
+    }
+
+    pub(super) fn has_feature(&self, tag: Tag) -> bool {
+        self.features
+            .as_ref()
+            .is_none_or(|features| features.contains(&tag))
     }
 
     pub(super) fn shared_design_space(&self, entry: &Entry) -> Vec<DesignSpaceSegment> {
@@ -112,7 +138,11 @@ impl SubsetDefinition {
             for wanted in self.design_space.as_deref().unwrap_or(&[*listed]) {
                 let (start, end) = (listed.start.max(wanted.start), listed.end.min(wanted.end));
                 if listed.tag == wanted.tag && start <= end {
-                    shared.push(DesignSpaceSegment { start, end, ..*listed });
+                    shared.push(DesignSpaceSegment {
+                        start,
+                        end,
+                        ..*listed
+                    });
                 }
             }
         }
@@ -128,6 +158,8 @@ impl Default for SubsetDefinition {
 
 fn parse_tag(tag: &str) -> Result<Tag, Error> {
     Tag::new_checked(tag.as_bytes()).map_err(|_| Error::SubsetDefinition {
-        reason: format!("'{tag}' is not a tag: use one to four ASCII characters, such as smcp or wght"),
+        reason: format!(
+            "'{tag}' is not a tag: use one to four ASCII characters, such as smcp or wght"
+        ),
     })
 }

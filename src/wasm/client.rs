@@ -97,7 +97,10 @@ impl Extension {
     /// Starts an extension for a copy of the target.
     #[wasm_bindgen(constructor)]
     pub fn new(target: &Target) -> Self {
-        Self { inner: client::Extension::new(&target.0), urls: Default::default() }
+        Self {
+            inner: client::Extension::new(&target.0),
+            urls: Default::default(),
+        }
     }
 
     /// The next of the URLs that the last step asked for.
@@ -155,6 +158,12 @@ impl Font {
     /// The font as an OpenType file.
     pub fn bytes(&self) -> Vec<u8> {
         self.0.to_bytes()
+    }
+
+    /// The same, with the features that are outside a target hidden from the shaper.
+    #[wasm_bindgen(js_name = bytesFor)]
+    pub fn bytes_for(&self, target: &Target) -> Vec<u8> {
+        self.0.to_bytes_for(&target.0)
     }
 
     /// A number that changes whenever the font does.

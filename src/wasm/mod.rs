@@ -1,1 +1,3 @@
-//! The wasm stage.
+//! The bindings behind the npm package. They convert values and hold no logic.
+
+mod client;

@@ -21,11 +21,17 @@ const DEFAULT_FEATURES: &str = "abvf abvm abvs akhn blwf blwm blws calt ccmp cfa
 
 /// A path in `../shared`. Where that is absent the test is skipped, except in CI.
 pub fn shared(path: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(path);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../shared")
+        .join(path);
     if path.exists() {
         return Some(path);
     }
-    assert!(std::env::var_os("CI").is_none(), "{} is missing", path.display());
+    assert!(
+        std::env::var_os("CI").is_none(),
+        "{} is missing",
+        path.display()
+    );
     // The test harness captures `eprintln!`, which would hide the skip.
     writeln!(std::io::stderr(), "skipped: {} is absent", path.display()).unwrap();
     None
@@ -33,8 +39,14 @@ pub fn shared(path: &str) -> Option<PathBuf> {
 
 /// A path in an npm package, such as `udhr/declaration/jpn.html`.
 pub fn package(path: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("node_modules").join(path);
-    assert!(path.exists(), "{} is missing: run `npm test`", path.display());
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("node_modules")
+        .join(path);
+    assert!(
+        path.exists(),
+        "{} is missing: run `npm test`",
+        path.display()
+    );
     path
 }
 
@@ -49,28 +61,50 @@ pub fn system_font(name: &str) -> PathBuf {
 
 /// Every file in a folder and its subfolders, in order.
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.unwrap().path());
     let paths: BTreeSet<_> = paths.collect();
-    paths.into_iter().flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+    paths
+        .into_iter()
+        .flat_map(|path| {
+            if path.is_dir() {
+                files_under(&path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect()
 }
 
 /// The one `*.woff2` of an encoding's folder.
 pub fn initial_font(folder: &Path) -> PathBuf {
     let mut fonts = files_under(folder);
-    fonts.retain(|path| path.extension().is_some_and(|extension| extension == "woff2"));
+    fonts.retain(|path| {
+        path.extension()
+            .is_some_and(|extension| extension == "woff2")
+    });
     assert_eq!(fonts.len(), 1, "initial fonts in {}", folder.display());
     fonts.remove(0)
 }
 
 /// Runs the command. Arguments may be of mixed types: `iftkit(&[&"inspect", &path])`.
 pub fn iftkit(arguments: &[&dyn AsRef<OsStr>]) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_iftkit")).args(arguments).output().unwrap()
+    Command::new(env!("CARGO_BIN_EXE_iftkit"))
+        .args(arguments)
+        .output()
+        .unwrap()
 }
 
 /// Runs the command, expects success, and returns its standard output.
 pub fn succeeds(arguments: &[&dyn AsRef<OsStr>]) -> String {
     let output = iftkit(arguments);
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -98,9 +132,15 @@ pub fn sfnt(file: &[u8]) -> Vec<u8> {
 /// The tables of a plain font, without head's checksum of the whole file.
 pub fn tables(font: &[u8]) -> BTreeMap<String, Vec<u8>> {
     let font = FontRef::new(font).unwrap();
-    let tags = font.table_directory().table_records().iter().map(|record| record.tag());
+    let tags = font
+        .table_directory()
+        .table_records()
+        .iter()
+        .map(|record| record.tag());
     tags.map(|tag| {
-        let mut data = font.table_data(tag).map_or(Vec::new(), |data| data.as_bytes().to_vec());
+        let mut data = font
+            .table_data(tag)
+            .map_or(Vec::new(), |data| data.as_bytes().to_vec());
         if tag == "head" {
             data[8..12].fill(0);
         }
@@ -116,7 +156,10 @@ pub fn fontations_target(text: &str, features: &[&str], axes: &[(&str, f32)]) ->
     let mut design_space = HashMap::<Tag, RangeSet<Fixed>>::new();
     for &(axis, value) in axes {
         let value = Fixed::from_f64(value.into());
-        design_space.entry(tag(axis)).or_default().insert(value..=value);
+        design_space
+            .entry(tag(axis))
+            .or_default()
+            .insert(value..=value);
     }
     SubsetDefinition::new(
         text.chars().map(u32::from).collect(),
@@ -144,7 +187,8 @@ pub fn fontations_extend(
     let mut patches = HashMap::new();
     let mut round_trips = Vec::new();
     loop {
-        let group = PatchGroup::select_next_patches(FontRef::new(&font).unwrap(), &patches, target).unwrap();
+        let group = PatchGroup::select_next_patches(FontRef::new(&font).unwrap(), &patches, target)
+            .unwrap();
         if !group.has_urls() {
             return Extended { font, round_trips };
         }

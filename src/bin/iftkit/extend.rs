@@ -62,7 +62,11 @@ struct Patch {
 }
 
 pub fn run(args: Args) -> Result {
-    let mut target = if args.all { SubsetDefinition::all() } else { SubsetDefinition::new() };
+    let mut target = if args.all {
+        SubsetDefinition::all()
+    } else {
+        SubsetDefinition::new()
+    };
     target.add_text(&args.text.concat());
     for tag in &args.feature {
         target.add_feature(tag)?;
@@ -75,7 +79,9 @@ pub fn run(args: Args) -> Result {
     let name = args.font.display();
     let mut font = IncrementalFont::new(&initial).map_err(|error| format!("{name}: {error}"))?;
     if !font.is_incremental() {
-        console::note(format_args!("warning: {name} has no patch map, so there is nothing to add"));
+        console::note(format_args!(
+            "warning: {name} has no patch map, so there is nothing to add"
+        ));
     }
     let patches = Patches::beside(&args.font);
     let round_trips = font.extend_with(&target, |url| patches.read(url))?;
@@ -85,7 +91,14 @@ pub fn run(args: Args) -> Result {
 
     let round_trips: Vec<Vec<Patch>> = round_trips
         .into_iter()
-        .map(|trip| trip.into_iter().map(|patch| Patch { url: patch.url, bytes: patch.bytes }).collect())
+        .map(|trip| {
+            trip.into_iter()
+                .map(|patch| Patch {
+                    url: patch.url,
+                    bytes: patch.bytes,
+                })
+                .collect()
+        })
         .collect();
     let report = Report {
         initial_bytes: initial.len(),
@@ -109,13 +122,17 @@ pub fn run(args: Args) -> Result {
 /// Writes a file so that it is never seen half written.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Renaming over a device such as /dev/stdout, or over a link, would destroy it.
-    if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
+    if path
+        .symlink_metadata()
+        .is_ok_and(|existing| !existing.is_file())
+    {
         return std::fs::write(path, bytes);
     }
     let folder = Path::new(".").join(path.parent().unwrap_or(Path::new("")));
     std::fs::create_dir_all(&folder)?;
     // A plain `create` gives the usual permissions, where a temporary file's would be private.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    let mut file =
+        tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
     file.write_all(bytes)?;
     file.persist(path)?;
     Ok(())
@@ -133,6 +150,12 @@ fn parse_axis(text: &str) -> std::result::Result<Axis, String> {
     let (Ok(start), Ok(end)) = (start.parse(), end.parse()) else {
         return Err(usage());
     };
-    SubsetDefinition::new().add_axis(tag, start, end).map_err(|error| error.to_string())?;
-    Ok(Axis { tag: tag.to_owned(), start, end })
+    SubsetDefinition::new()
+        .add_axis(tag, start, end)
+        .map_err(|error| error.to_string())?;
+    Ok(Axis {
+        tag: tag.to_owned(),
+        start,
+        end,
+    })
 }

@@ -1,6 +1,8 @@
 //! The `iftkit` command: arguments, files and progress.
 
 mod console;
+mod extend;
+mod patches;
 
 use std::process::ExitCode;
 
@@ -15,10 +17,14 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Extend(extend::Args),
+}
 
 fn run(command: Command) -> console::Result {
-    match command {}
+    match command {
+        Command::Extend(args) => extend::run(args),
+    }
 }
 
 fn main() -> ExitCode {

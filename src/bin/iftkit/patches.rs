@@ -16,7 +16,9 @@ impl Patches {
     /// The patches of the font at a path.
     pub fn beside(font: &Path) -> Self {
         let folder = Path::new(".").join(font.parent().unwrap_or(Path::new("")));
-        Self { folder: folder.canonicalize().unwrap_or(folder) }
+        Self {
+            folder: folder.canonicalize().unwrap_or(folder),
+        }
     }
 
     /// The patch at a URL, or why it cannot be read.
@@ -48,7 +50,9 @@ fn read_limited(path: &Path) -> io::Result<Vec<u8>> {
     if file.metadata()?.len() > MAX_FILE_SIZE
         || file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_SIZE
     {
-        return Err(io::Error::other(format!("the limit of {MAX_FILE_SIZE} bytes in a file is exceeded")));
+        return Err(io::Error::other(format!(
+            "the limit of {MAX_FILE_SIZE} bytes in a file is exceeded"
+        )));
     }
     Ok(bytes)
 }
@@ -77,7 +81,9 @@ fn percent_decode(text: &str) -> String {
     let mut pieces = text.split('%');
     let mut bytes = Vec::from(pieces.next().unwrap_or_default());
     for piece in pieces {
-        let digits = piece.get(..2).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+        let digits = piece
+            .get(..2)
+            .filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
         match digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
             Some(byte) => bytes.extend([byte].into_iter().chain(piece.bytes().skip(2))),
             None => bytes.extend([b'%'].into_iter().chain(piece.bytes())),
