@@ -3,9 +3,19 @@
 //! The fields are those of the W3C encoder's `segmentation_plan.proto`, so a plan moves between
 //! the two tools.
 
+mod check;
+mod error;
+mod read;
+mod syntax;
+mod tokens;
+mod write;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
+
+pub(crate) use check::tag;
+pub use error::Error;
 
 /// How a font is cut into an initial font and patches.
 ///
@@ -50,6 +60,36 @@ pub struct Plan {
     pub non_glyph_design_space_segmentation: Vec<DesignSpace>,
     /// URL template bytes for patch names, without the file extension.
     pub override_url_template_prefix: Option<Vec<u8>>,
+    /// Where each field was in the text, for mistakes that only show against a font.
+    #[serde(skip)]
+    pub(crate) lines: error::Lines,
+}
+
+impl Plan {
+    /// Reads a plan in protobuf text format, saved as UTF-8 or UTF-16.
+    ///
+    /// ```
+    /// use iftkit::plan::Plan;
+    ///
+    /// let plan = Plan::parse(b"initial_codepoints { values: [0x41, 0x42] } jump_ahead: 2")?;
+    /// assert_eq!(plan.jump_ahead, 2);
+    /// assert_eq!(Plan::parse(plan.to_text().as_bytes())?, plan);
+    /// # Ok::<(), iftkit::plan::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The first mistake in the text, with its line and field.
+    pub fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        let plan = read::plan(&tokens::decode(bytes)?)?;
+        plan.check()?;
+        Ok(plan)
+    }
+
+    /// Writes the plan in protobuf text format, which the W3C encoder reads too.
+    pub fn to_text(&self) -> String {
+        write::plan(self)
+    }
 }
 
 /// Code points and features. A subset definition matches if it has any one of them.
