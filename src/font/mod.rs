@@ -5,6 +5,8 @@
 pub(crate) mod brotli;
 pub(crate) mod charstrings;
 pub(crate) mod cmap;
+#[cfg(feature = "shaper")]
+pub(crate) mod complex_chain;
 mod container;
 mod error;
 pub(crate) mod glyf;
