@@ -1,8 +1,10 @@
 //! The `iftkit` command: arguments, files and progress.
 
+mod chain;
 mod console;
 mod extend;
 mod patches;
+mod shape;
 
 use std::process::ExitCode;
 
@@ -19,11 +21,15 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Extend(extend::Args),
+    Shape(shape::Args),
+    Chain(chain::Args),
 }
 
 fn run(command: Command) -> console::Result {
     match command {
         Command::Extend(args) => extend::run(args),
+        Command::Shape(args) => shape::run(args),
+        Command::Chain(args) => chain::run(args),
     }
 }
 
