@@ -1,0 +1,304 @@
+//! Formulas of AND and OR over units, kept small by widening.
+//!
+//! A formula is a list of terms, any of which is enough. A term is a list of clauses, all of which
+//! are needed. A clause is a list of units, any of which is enough. All three are interned.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::Condition;
+use crate::depend::lists::{EMPTY, ListId, Lists, sorted};
+
+pub(super) type Formula = ListId;
+type Term = ListId;
+type Clause = ListId;
+
+/// The formula without terms.
+pub(super) const NEVER: Formula = EMPTY;
+
+/// The most that a formula may hold.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Size {
+    pub alternatives: usize,
+    /// In each alternative.
+    pub clauses: usize,
+}
+
+pub(super) struct Formulas {
+    formulas: Lists,
+    terms: Lists,
+    clauses: Lists,
+    /// For each clause, its units folded into 128 bits. Most subset tests end here.
+    digests: Vec<u128>,
+    always: Formula,
+    products: HashMap<(Formula, Formula, Size), Formula>,
+}
+
+impl Default for Formulas {
+    fn default() -> Self {
+        let mut formulas = Lists::default();
+        Self {
+            // One term, which needs nothing.
+            always: formulas.intern([EMPTY]),
+            formulas,
+            terms: Lists::default(),
+            clauses: Lists::default(),
+            digests: vec![0],
+            products: HashMap::new(),
+        }
+    }
+}
+
+impl Formulas {
+    pub fn always(&self) -> Formula {
+        self.always
+    }
+
+    pub fn any_unit(&mut self, units: Vec<u32>) -> Formula {
+        let clause = self.clause(units);
+        let term = self.terms.intern([clause]);
+        self.formulas.intern([term])
+    }
+
+    /// A formula that holds whenever all of these do.
+    pub fn all(&mut self, formulas: impl Iterator<Item = Formula>, size: Size) -> Formula {
+        let formulas = sorted(formulas).into_iter();
+        formulas.fold(self.always, |product, next| self.both(product, next, size))
+    }
+
+    /// A formula that holds whenever `known` or one of `others` does. It is `known` itself if they
+    /// plainly add nothing.
+    pub fn extend(
+        &mut self,
+        known: Formula,
+        others: impl Iterator<Item = Formula>,
+        size: Size,
+    ) -> Formula {
+        let mut others = sorted(others);
+        others.retain(|&other| other != NEVER);
+        if let (NEVER, &[only]) = (known, others.as_slice()) {
+            return only;
+        }
+        let mut terms = sorted(others.iter().flat_map(|&it| &self.formulas[it]).copied());
+        let old = &self.formulas[known];
+        terms.retain(|&term| !old.iter().any(|&old| self.implies(term, old)));
+        if terms.is_empty() {
+            return known;
+        }
+        terms.extend(old);
+        self.simplify(terms, size)
+    }
+
+    pub fn to_condition(&mut self, formula: Formula) -> Condition {
+        if formula == NEVER {
+            return Condition::Never;
+        }
+        if formula == self.always {
+            return Condition::Always;
+        }
+        let formula = self.without_repeats(formula);
+        let alternative = |&term: &Term| {
+            let clauses = self.terms[term].iter();
+            let mut clauses: Vec<_> = clauses.map(|&it| self.clauses[it].to_vec()).collect();
+            clauses.sort();
+            clauses
+        };
+        let mut alternatives: Vec<_> = self.formulas[formula].iter().map(alternative).collect();
+        alternatives.sort();
+        Condition::AnyOf(alternatives)
+    }
+
+    /// Takes the units that are enough alone out of the other terms: `a | (a | b) & c` is
+    /// `a | b & c`. Equal conditions are then more often written alike.
+    fn without_repeats(&mut self, formula: Formula) -> Formula {
+        let terms = self.formulas.share(formula);
+        let lone = terms.iter().find(|&&term| self.terms[term].len() == 1);
+        let Some(&lone) = lone.filter(|_| terms.len() > 1) else {
+            return formula;
+        };
+        let enough = self.terms[lone][0];
+        let mut trimmed = vec![lone];
+        for &term in terms.iter() {
+            let mut clauses = self.terms[term].to_vec();
+            for clause in &mut clauses {
+                let mut units = self.clauses[*clause].to_vec();
+                units.retain(|&unit| !self.clauses.contains(enough, unit));
+                *clause = self.clause(units);
+            }
+            if !clauses.contains(&EMPTY) {
+                trimmed.push(self.term(clauses, usize::MAX));
+            }
+        }
+        let size = Size {
+            alternatives: usize::MAX,
+            clauses: usize::MAX,
+        };
+        self.simplify(trimmed, size)
+    }
+
+    fn both(&mut self, first: Formula, second: Formula, size: Size) -> Formula {
+        if first == self.always || second == NEVER {
+            return second;
+        }
+        if second == self.always || first == NEVER {
+            return first;
+        }
+        if let Some(&known) = self.products.get(&(first, second, size)) {
+            return known;
+        }
+        let mut terms = Vec::new();
+        for &left in self.formulas.share(first).iter() {
+            for &right in self.formulas.share(second).iter() {
+                let clauses = [&self.terms[left], &self.terms[right]].concat();
+                terms.push(self.term(clauses, size.clauses));
+            }
+        }
+        let product = self.simplify(terms, size);
+        self.products.insert((first, second, size), product);
+        product
+    }
+
+    /// A formula of at most `size` that every one of the terms implies.
+    fn simplify(&mut self, terms: Vec<Term>, size: Size) -> Formula {
+        let mut terms = sorted(terms);
+        if terms.contains(&EMPTY) {
+            return self.always;
+        }
+        while self.factor(&mut terms, size) {}
+        // Short terms come first, because they make others needless.
+        terms.sort_by_key(|&term| self.terms[term].len());
+        let mut kept: Vec<Term> = Vec::new();
+        for mut term in terms {
+            if kept.iter().any(|&other| self.implies(term, other)) {
+                continue;
+            }
+            if self.terms[term].len() > size.clauses {
+                term = self.term(self.terms[term].to_vec(), size.clauses);
+            }
+            kept.retain(|&other| !self.implies(other, term));
+            if kept.len() >= size.alternatives {
+                let likeness = |&index: &usize| self.likeness(term, kept[index]);
+                let nearest = (0..kept.len()).max_by_key(likeness).unwrap_or(0);
+                term = self.either(term, kept.swap_remove(nearest), size);
+                kept.retain(|&other| !self.implies(other, term));
+            }
+            kept.push(term);
+        }
+        while self.factor(&mut kept, size) {}
+        self.formulas.intern(kept)
+    }
+
+    /// Joins terms that differ in one clause, which loses nothing: `a & b | a & c` is
+    /// `a & (b | c)`. Returns whether there were any.
+    fn factor(&mut self, terms: &mut Vec<Term>, size: Size) -> bool {
+        if terms.len() < 2 {
+            return false;
+        }
+        let mut groups = BTreeMap::<Vec<Clause>, Vec<(usize, Clause)>>::new();
+        for (index, &term) in terms.iter().enumerate() {
+            for (place, &clause) in self.terms[term].iter().enumerate() {
+                let mut rest = self.terms[term].to_vec();
+                rest.remove(place);
+                groups.entry(rest).or_default().push((index, clause));
+            }
+        }
+        let mut groups: Vec<_> = groups.into_iter().filter(|(_, it)| it.len() > 1).collect();
+        groups.sort_by_key(|(_, members)| std::cmp::Reverse(members.len()));
+
+        let mut used = vec![false; terms.len()];
+        let mut joined = Vec::new();
+        for (mut rest, mut members) in groups {
+            members.retain(|&(index, _)| !used[index]);
+            if members.len() > 1 {
+                members.iter().for_each(|&(index, _)| used[index] = true);
+                rest.push(self.union(members.iter().map(|&(_, clause)| clause)));
+                joined.push(self.term(rest, size.clauses));
+            }
+        }
+        if joined.is_empty() {
+            return false;
+        }
+        let unused = terms.iter().zip(used).filter(|(_, used)| !used);
+        *terms = sorted(unused.map(|(&term, _)| term).chain(joined));
+        true
+    }
+
+    /// One term that both imply: each clause is joined with the most alike of the other term's.
+    fn either(&mut self, first: Term, second: Term, size: Size) -> Term {
+        let mut clauses = Vec::new();
+        for (own, other) in [(first, second), (second, first)] {
+            let others = self.terms.share(other);
+            for &clause in self.terms.share(own).iter() {
+                if others.iter().any(|&it| self.is_subset(it, clause)) {
+                    clauses.push(clause);
+                } else if let Some(&nearest) =
+                    others.iter().max_by_key(|&&it| self.overlap(clause, it))
+                {
+                    clauses.push(self.union([clause, nearest].into_iter()));
+                }
+            }
+        }
+        self.term(clauses, size.clauses)
+    }
+
+    /// The term with these clauses, less those that others imply. Past `most`, the clauses with
+    /// the most units go too, since they say the least.
+    fn term(&mut self, mut clauses: Vec<Clause>, most: usize) -> Term {
+        clauses.sort_unstable_by_key(|&clause| (self.clauses[clause].len(), clause));
+        let mut kept: Vec<Clause> = Vec::new();
+        for clause in clauses {
+            if kept.len() < most && !kept.iter().any(|&other| self.is_subset(other, clause)) {
+                kept.push(clause);
+            }
+        }
+        self.terms.intern(kept)
+    }
+
+    fn clause(&mut self, units: Vec<u32>) -> Clause {
+        let clause = self.clauses.intern(units);
+        if clause as usize == self.digests.len() {
+            let bits = self.clauses[clause].iter().map(|it| 1 << (it % u128::BITS));
+            self.digests
+                .push(bits.fold(0, |digest, bit: u128| digest | bit));
+        }
+        clause
+    }
+
+    fn union(&mut self, clauses: impl Iterator<Item = Clause>) -> Clause {
+        let units = clauses.flat_map(|it| &self.clauses[it]).copied().collect();
+        self.clause(units)
+    }
+
+    /// Whether `other` plainly holds whenever `term` does.
+    fn implies(&self, term: Term, other: Term) -> bool {
+        let is_met = |&needed: &Clause| {
+            self.terms[term]
+                .iter()
+                .any(|&it| self.is_subset(it, needed))
+        };
+        term == other || self.terms[other].iter().all(is_met)
+    }
+
+    fn is_subset(&self, part: Clause, whole: Clause) -> bool {
+        if part == whole {
+            return true;
+        }
+        if self.digests[part as usize] & !self.digests[whole as usize] != 0 {
+            return false;
+        }
+        let (part, whole) = (&self.clauses[part], &self.clauses[whole]);
+        part.len() < whole.len() && part.iter().all(|unit| whole.binary_search(unit).is_ok())
+    }
+
+    /// Roughly what share of their units two clauses have in common, in 128ths.
+    fn overlap(&self, first: Clause, second: Clause) -> u32 {
+        let (first, second) = (self.digests[first as usize], self.digests[second as usize]);
+        (first & second).count_ones() * u128::BITS / (first | second).count_ones().max(1)
+    }
+
+    /// How little is lost by making one term of two. Higher is better.
+    fn likeness(&self, first: Term, second: Term) -> u32 {
+        let (first, second) = (&self.terms[first], &self.terms[second]);
+        let best = |&clause: &Clause| second.iter().map(|&it| self.overlap(clause, it)).max();
+        first.iter().filter_map(best).sum::<u32>() / first.len().max(second.len()).max(1) as u32
+    }
+}

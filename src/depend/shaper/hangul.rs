@@ -1,0 +1,73 @@
+//! Edges between Hangul syllables and their jamo.
+//!
+//! Section 3.12 of the Unicode Standard gives the arithmetic.
+
+use std::ops::RangeInclusive;
+
+use super::Shaper;
+use crate::depend::Error;
+use crate::depend::link::Rule;
+
+pub(super) const SYLLABLES: RangeInclusive<u32> = 0xAC00..=0xD7A3;
+const LEADING: RangeInclusive<u32> = 0x1100..=0x1112;
+const VOWELS: RangeInclusive<u32> = 0x1161..=0x1175;
+const TRAILING: RangeInclusive<u32> = 0x11A8..=0x11C2;
+/// Trailing consonants that no precomposed syllable has.
+const OLD_TRAILING: [RangeInclusive<u32>; 2] = [0x11C3..=0x11FF, 0xD7CB..=0xD7FB];
+
+impl Shaper<'_> {
+    pub(super) fn hangul(&mut self) -> Result<(), Error> {
+        // Each open syllable is followed by its closed ones, one for each trailing consonant.
+        let open_syllables = SYLLABLES.step_by(1 + TRAILING.count());
+        let pairs = LEADING.flat_map(|leading| VOWELS.map(move |vowel| (leading, vowel)));
+        for (open, (leading, vowel)) in open_syllables.zip(pairs) {
+            self.syllables(open, leading, vowel)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the edges of an open syllable and of the closed ones that are built on it.
+    fn syllables(&mut self, open: u32, leading: u32, vowel: u32) -> Result<(), Error> {
+        let characters = self.characters;
+        let jamo: &[u32] = match characters.has(leading) && characters.has(vowel) {
+            true => &[leading, vowel],
+            false => &[],
+        };
+        let with_vowel = self.builder.codepoints([vowel]);
+        self.draw_if(leading, &[with_vowel], open, Rule::Composition)?;
+
+        let mut uncomposed: Vec<u32> = OLD_TRAILING.into_iter().flatten().collect();
+        for (closed, trailing) in (open + 1..).zip(TRAILING) {
+            if characters.has(closed) {
+                let with_trailing = self.builder.codepoints([trailing]);
+                self.draw_if(
+                    leading,
+                    &[with_vowel, with_trailing],
+                    closed,
+                    Rule::Composition,
+                )?;
+                self.draw_if(open, &[with_trailing], closed, Rule::Composition)?;
+                continue;
+            }
+            uncomposed.push(trailing);
+            // The Hangul shaper prefers jamo. Failing that, normalisation tries the open syllable.
+            let start = if jamo.is_empty() { &[open] } else { jamo };
+            if characters.has(trailing) && characters.has(start[0]) {
+                for &piece in start.iter().chain([&trailing]) {
+                    self.draw(closed, piece, Rule::Decomposition)?;
+                }
+            }
+        }
+
+        // An open syllable comes apart if the font lacks it, or cannot close it with what follows.
+        for &piece in jamo {
+            if characters.has(open) {
+                let uncomposed = self.builder.codepoints(uncomposed.iter().copied());
+                self.draw_if(open, &[uncomposed], piece, Rule::Decomposition)?;
+            } else {
+                self.draw(open, piece, Rule::Decomposition)?;
+            }
+        }
+        Ok(())
+    }
+}
