@@ -2,6 +2,7 @@
 
 mod chain;
 mod console;
+mod depend;
 mod extend;
 mod patches;
 mod shape;
@@ -20,6 +21,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Depend(depend::Args),
     Extend(extend::Args),
     Shape(shape::Args),
     Chain(chain::Args),
@@ -27,6 +29,7 @@ enum Command {
 
 fn run(command: Command) -> console::Result {
     match command {
+        Command::Depend(args) => depend::run(args),
         Command::Extend(args) => extend::run(args),
         Command::Shape(args) => shape::run(args),
         Command::Chain(args) => chain::run(args),
