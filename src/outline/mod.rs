@@ -1,1 +1,233 @@
-//! The outline stage.
+//! The outline tables (glyf, gvar, CFF and CFF2), as data that each glyph carries alone.
+
+mod cff;
+mod extent;
+mod glyf;
+mod glyph_data;
+mod gvar;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use read_fonts::collections::IntSet;
+use read_fonts::types::{GlyphId, Tag};
+use read_fonts::{FontRef, ReadError, TableProvider};
+
+use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA};
+use crate::plan::DesignSpace;
+use cff::Cff;
+pub(crate) use extent::{Axes, Extent, live_deltas};
+use glyph_data::GlyphData;
+
+/// The tables that [`Outlines::tables`] writes.
+pub(crate) const TABLES: [Tag; 5] = [CFF, CFF2, GLYF, GVAR, LOCA];
+
+const MAXP: Tag = Tag::new(b"maxp");
+const VARC: Tag = Tag::new(b"VARC");
+
+/// A table that cannot be cut into glyphs.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot read the '{table}' table: {fault}")]
+pub(crate) struct Error {
+    table: Tag,
+    fault: Fault,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error("{0}")]
+    Data(#[from] font::Error),
+    #[error("{0}")]
+    Read(#[from] ReadError),
+    #[error("glyph {0}: {1}")]
+    Glyph(usize, font::Error),
+}
+
+impl Fault {
+    fn within(table: Tag) -> impl Fn(Self) -> Error {
+        move |fault| Error { table, fault }
+    }
+}
+
+/// The outlines of a font, in a design space. A font of bitmaps alone has none.
+#[derive(Clone)]
+pub(crate) struct Outlines {
+    tables: BTreeMap<Tag, Table>,
+    axes: Axes,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone)]
+struct Table {
+    shared: Arc<Shared>,
+    glyphs: Arc<GlyphData>,
+}
+
+/// What a table holds besides its glyphs. No patch can change that, so no design space does.
+enum Shared {
+    Glyf { long_loca: bool },
+    Gvar(gvar::Header),
+    Cff(Cff),
+}
+
+/// The outline tables of one font of an encoding.
+#[derive(Default)]
+pub(crate) struct OutlineTables {
+    pub tables: BTreeMap<Tag, Vec<u8>>,
+    pub cff_charstrings_offset: Option<u32>,
+    pub cff2_charstrings_offset: Option<u32>,
+    /// Whether loca has 32-bit offsets, which head must say too.
+    pub long_loca: bool,
+}
+
+impl Outlines {
+    pub fn new(font: &FontRef) -> Result<Self, Error> {
+        let maxp = font
+            .maxp()
+            .map_err(|error| Fault::within(MAXP)(error.into()))?;
+        let count = usize::from(maxp.num_glyphs());
+        let mut tables = BTreeMap::new();
+        let mut warnings = Vec::new();
+        for tag in [CFF, CFF2, GLYF, GVAR] {
+            if let Some(data) = font.table_data(tag).filter(|data| !data.is_empty()) {
+                let table = Table::read(font, tag, data.as_bytes(), count);
+                let table = table.map_err(Fault::within(tag))?;
+                if matches!(&*table.shared, Shared::Cff(cff) if cff.dropped_names) {
+                    warnings.push(format!(
+                        "the glyph names in '{tag}' are dropped: browsers do not use them"
+                    ));
+                }
+                tables.insert(tag, table);
+            }
+        }
+        // A variable component draws its glyph anywhere in the design space.
+        let axes = if font.table_data(VARC).is_some() {
+            Axes::default()
+        } else {
+            Axes::new(font)
+        };
+        Ok(Self {
+            tables,
+            axes,
+            warnings,
+        })
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The same outlines, without the variation data that has no effect in a design space.
+    ///
+    /// Only the glyphs change, so those of different design spaces can share a font.
+    pub fn restrict(&self, design_space: &DesignSpace) -> Self {
+        let mut restricted = self.clone();
+        let Some(extent) = self.axes.extent(design_space) else {
+            return restricted;
+        };
+        for table in restricted.tables.values_mut() {
+            let glyphs = match &*table.shared {
+                Shared::Glyf { .. } => None,
+                Shared::Gvar(header) => header.restrict(&table.glyphs, &extent),
+                Shared::Cff(cff) => cff.restrict(&table.glyphs, &extent),
+            };
+            if let Some(glyphs) = glyphs {
+                table.glyphs = Arc::new(glyphs);
+            }
+        }
+        restricted
+    }
+
+    /// The tables in which some glyph has data, in order.
+    pub fn tags(&self) -> Vec<Tag> {
+        let filled = self
+            .tables
+            .iter()
+            .filter(|(_, table)| !table.glyphs.is_empty());
+        filled.map(|(tag, _)| *tag).collect()
+    }
+
+    /// The data of a glyph in a table, without padding. It is empty where there is none.
+    pub fn glyph(&self, tag: Tag, glyph: GlyphId) -> &[u8] {
+        self.tables
+            .get(&tag)
+            .map_or(&[], |table| table.glyphs.get(glyph.to_u32() as usize))
+    }
+
+    /// Writes the tables with the glyphs given, and with room for patches to add the others.
+    pub fn tables(&self, keep: &IntSet<GlyphId>) -> Result<OutlineTables, Error> {
+        let mut out = OutlineTables::default();
+        for (&tag, table) in &self.tables {
+            table
+                .write(tag, keep, &mut out)
+                .map_err(Fault::within(tag))?;
+        }
+        Ok(out)
+    }
+}
+
+impl Table {
+    fn read(font: &FontRef, tag: Tag, data: &[u8], count: usize) -> Result<Self, Fault> {
+        let (shared, glyphs) = match tag {
+            GLYF => {
+                let glyphs = glyf::read(&font.loca(None)?, data, count)?;
+                (
+                    Shared::Glyf {
+                        long_loca: glyf::needs_long_loca(&glyphs),
+                    },
+                    glyphs,
+                )
+            }
+            GVAR => {
+                let (header, glyphs) = gvar::read(data, count)?;
+                (Shared::Gvar(header), glyphs)
+            }
+            _ => {
+                let (cff, glyphs) = Cff::read(tag, data, count)?;
+                (Shared::Cff(cff), glyphs)
+            }
+        };
+        Ok(Self {
+            shared: Arc::new(shared),
+            glyphs: Arc::new(glyphs),
+        })
+    }
+
+    fn write(
+        &self,
+        tag: Tag,
+        keep: &IntSet<GlyphId>,
+        out: &mut OutlineTables,
+    ) -> Result<(), Fault> {
+        let kept = self.glyphs.iter().zip(0..);
+        let kept = kept.map(|(data, id)| {
+            if keep.contains(GlyphId::new(id)) {
+                data
+            } else {
+                &[]
+            }
+        });
+        let kept = kept.collect();
+        let table = match &*self.shared {
+            &Shared::Glyf { long_loca } => {
+                let (glyf, loca) = glyf::write(kept, &self.glyphs, long_loca)?;
+                out.tables.insert(LOCA, loca);
+                out.long_loca = long_loca;
+                glyf
+            }
+            Shared::Gvar(header) => header.write(kept)?,
+            Shared::Cff(cff) => {
+                let offset = match tag {
+                    CFF => &mut out.cff_charstrings_offset,
+                    _ => &mut out.cff2_charstrings_offset,
+                };
+                *offset = Some(cff.charstrings_offset());
+                cff.write(kept)?
+            }
+        };
+        out.tables.insert(tag, table);
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! TrueType glyphs, without padding and in the form that compresses best.
+//!
+//! <https://learn.microsoft.com/en-us/typography/opentype/spec/glyf>
+
+use read_fonts::tables::glyf::{CompositeGlyphFlags as Component, SimpleGlyphFlags as Point};
+use read_fonts::tables::loca::Loca;
+
+use super::{Fault, GlyphData};
+use crate::font::glyf::Glyf;
+use crate::font::{self, Reader};
+
+/// The contour count and the bounding box.
+const HEADER_SIZE: usize = 10;
+const MAX_SHORT_LOCA_OFFSET: usize = 2 * u16::MAX as usize;
+/// WOFF2 decoders pad each glyph to a multiple of this.
+const WOFF2_ALIGNMENT: usize = 4;
+/// Repeat counts are rare symbols, so Brotli does better on shorter runs of flags written out.
+const MIN_REPEATED_FLAGS: usize = 8;
+const MAX_REPEATED_FLAGS: usize = 256;
+
+pub(super) fn read(loca: &Loca, glyf: &[u8], count: usize) -> Result<GlyphData, Fault> {
+    GlyphData::build(count, |id, out| {
+        let range = loca.get_raw(id).zip(loca.get_raw(id + 1));
+        let data = range.and_then(|(start, end)| glyf.get(start as usize..end as usize));
+        let data = data.ok_or(font::Error::Invalid(
+            "'loca' gives it no place in the table",
+        ))?;
+        if compact(data, out).is_err() {
+            // Whatever a renderer makes of a glyph that is cut off, it makes of these bytes too.
+            data.clone_into(out);
+        }
+        Ok(())
+    })
+}
+
+/// Whether short offsets could overflow once every glyph is loaded. No patch can widen them.
+pub(super) fn needs_long_loca(glyphs: &GlyphData) -> bool {
+    let padded = glyphs
+        .iter()
+        .map(|glyph| glyph.len().next_multiple_of(WOFF2_ALIGNMENT));
+    padded.sum::<usize>() > MAX_SHORT_LOCA_OFFSET
+}
+
+/// Writes glyf and loca, in that order.
+pub(super) fn write<'a>(
+    mut glyphs: Vec<&'a [u8]>,
+    all: &'a GlyphData,
+    long_loca: bool,
+) -> font::Result<(Vec<u8>, Vec<u8>)> {
+    // OTS rejects an empty glyf, and WOFF2's transform would drop mere padding.
+    if !glyphs.iter().any(|glyph| has_contours(glyph)) {
+        let simple = all
+            .iter()
+            .zip(&mut glyphs)
+            .filter(|(glyph, _)| has_contours(glyph));
+        if let Some((smallest, slot)) = simple.min_by_key(|(glyph, _)| glyph.len()) {
+            *slot = smallest;
+        }
+    }
+    let (mut glyf, loca) = Glyf { glyphs, long_loca }.to_bytes()?;
+    if glyf.is_empty() {
+        glyf.push(0);
+    }
+    Ok((glyf, loca))
+}
+
+fn contour_count(glyph: &[u8]) -> i16 {
+    glyph
+        .first_chunk()
+        .map_or(0, |&count| i16::from_be_bytes(count))
+}
+
+fn has_contours(glyph: &[u8]) -> bool {
+    contour_count(glyph) > 0
+}
+
+fn compact(glyph: &[u8], out: &mut Vec<u8>) -> font::Result<()> {
+    let mut reader = Reader::new(glyph, "the glyph").at(HEADER_SIZE);
+    match contour_count(glyph) {
+        0 => out.extend_from_slice(glyph),
+        ..0 => {
+            skip_components(&mut reader)?;
+            out.extend_from_slice(&glyph[..reader.position()]);
+        }
+        contours => {
+            reader.records(contours as usize - 1, 2)?;
+            let points = reader.size(2)? + 1;
+            skip_instructions(&mut reader)?;
+            out.extend_from_slice(&glyph[..reader.position()]);
+            let flags = read_flags(&mut reader, points)?;
+            write_flags(&flags, out);
+            out.extend_from_slice(reader.bytes(flags.iter().copied().map(coordinate_size).sum())?);
+        }
+    }
+    Ok(())
+}
+
+fn skip_instructions(reader: &mut Reader) -> font::Result<()> {
+    let length = reader.size(2)?;
+    reader.bytes(length).map(drop)
+}
+
+fn skip_components(reader: &mut Reader) -> font::Result<()> {
+    let mut instructed = false;
+    loop {
+        let flags = Component::from_bits_truncate(reader.uint(2)? as u16);
+        let arguments = if flags.contains(Component::ARG_1_AND_2_ARE_WORDS) {
+            4
+        } else {
+            2
+        };
+        let transforms = [
+            (Component::WE_HAVE_A_SCALE, 2),
+            (Component::WE_HAVE_AN_X_AND_Y_SCALE, 4),
+            (Component::WE_HAVE_A_TWO_BY_TWO, 8),
+        ];
+        let transform = transforms
+            .into_iter()
+            .find(|&(flag, _)| flags.contains(flag));
+        let _glyph = reader.uint(2)?;
+        reader.bytes(arguments + transform.map_or(0, |(_, size)| size))?;
+        instructed |= flags.contains(Component::WE_HAVE_INSTRUCTIONS);
+        if !flags.contains(Component::MORE_COMPONENTS) {
+            return if instructed {
+                skip_instructions(reader)
+            } else {
+                Ok(())
+            };
+        }
+    }
+}
+
+/// The flags of each point, without the repeat flag.
+fn read_flags(reader: &mut Reader, points: usize) -> font::Result<Vec<u8>> {
+    let repeat = Point::REPEAT_FLAG.bits();
+    let mut flags = Vec::with_capacity(points);
+    while flags.len() < points {
+        let flag = reader.u8()?;
+        let repeats = if flag & repeat == 0 {
+            0
+        } else {
+            reader.size(1)?
+        };
+        flags.resize(flags.len() + 1 + repeats, flag & !repeat);
+    }
+    font::Error::unless(flags.len() == points, "a flag repeats past the last point")?;
+    Ok(flags)
+}
+
+fn write_flags(flags: &[u8], out: &mut Vec<u8>) {
+    for run in flags
+        .chunk_by(u8::eq)
+        .flat_map(|run| run.chunks(MAX_REPEATED_FLAGS))
+    {
+        if run.len() < MIN_REPEATED_FLAGS {
+            out.extend_from_slice(run);
+        } else {
+            out.extend([run[0] | Point::REPEAT_FLAG.bits(), (run.len() - 1) as u8]);
+        }
+    }
+}
+
+/// The bytes that a point's two coordinates take.
+fn coordinate_size(flag: u8) -> usize {
+    let size = |short: Point, same: Point| match (flag & short.bits(), flag & same.bits()) {
+        (0, 0) => 2,
+        (0, _) => 0,
+        _ => 1,
+    };
+    size(
+        Point::X_SHORT_VECTOR,
+        Point::X_IS_SAME_OR_POSITIVE_X_SHORT_VECTOR,
+    ) + size(
+        Point::Y_SHORT_VECTOR,
+        Point::Y_IS_SAME_OR_POSITIVE_Y_SHORT_VECTOR,
+    )
+}

@@ -1,0 +1,59 @@
+//! Runs skera on a font of only the tables that it is to subset.
+//!
+//! With no cmap and no outlines to walk, its work is in proportion to those tables, and it keeps
+//! just the glyphs that it is given.
+
+use read_fonts::collections::IntSet;
+use read_fonts::types::{GlyphId, Tag};
+use read_fonts::{FontRef, TableProvider};
+use skera::{Plan, SubsetFlags};
+use write_fonts::FontBuilder;
+
+use super::{Attempt, whole};
+
+const MAXP: Tag = Tag::new(b"maxp");
+/// Without it skera takes variation indices for hints.
+const FVAR: Tag = Tag::new(b"fvar");
+
+pub(super) struct Input(Vec<u8>);
+
+impl Input {
+    pub fn new(font: &FontRef, tables: &[(Tag, impl AsRef<[u8]>)]) -> Attempt<Self> {
+        font.maxp()?;
+        let mut builder = FontBuilder::new();
+        for (tag, data) in whole(font, &[MAXP, FVAR]) {
+            builder.add_raw(tag, data);
+        }
+        for (tag, data) in tables {
+            builder.add_raw(*tag, data.as_ref());
+        }
+        Ok(Self(builder.build()))
+    }
+
+    pub fn font(&self) -> Attempt<FontRef<'_>> {
+        Ok(FontRef::new(&self.0)?)
+    }
+
+    /// The subset font. It lacks the tables that are left empty, and those that skera cannot read.
+    pub fn subset(&self, glyphs: &IntSet<GlyphId>, flags: SubsetFlags) -> Attempt<Vec<u8>> {
+        let font = self.font()?;
+        let flags = flags
+            | SubsetFlags::SUBSET_FLAGS_RETAIN_GIDS
+            | SubsetFlags::SUBSET_FLAGS_NO_LAYOUT_CLOSURE;
+        let (no_codepoints, dropped) = (IntSet::empty(), IntSet::from([MAXP, FVAR]));
+        let (scripts, features) = (IntSet::all(), IntSet::all());
+        let (names, languages) = (IntSet::empty(), IntSet::empty());
+        let plan = Plan::new(
+            glyphs,
+            &no_codepoints,
+            &font,
+            flags,
+            &dropped,
+            &scripts,
+            &features,
+            &names,
+            &languages,
+        );
+        Ok(skera::subset_font(&font, &plan)?)
+    }
+}
