@@ -144,6 +144,10 @@ fn read_flags(reader: &mut Reader, points: usize) -> font::Result<Vec<u8>> {
         flags.resize(flags.len() + 1 + repeats, flag & !repeat);
     }
     font::Error::unless(flags.len() == points, "a flag repeats past the last point")?;
+    // Only the first point's overlap flag counts, and OTS rejects it written out on any other.
+    for flag in &mut flags[1..] {
+        *flag &= !Point::OVERLAP_SIMPLE.bits();
+    }
     Ok(flags)
 }
 

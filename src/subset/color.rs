@@ -59,7 +59,8 @@ impl<'a> Color<'a> {
             return Ok((None, IntSet::empty()));
         }
         let subset = input.subset(glyphs, SubsetFlags::default())?;
-        let subset = FontRef::new(&subset)?.colr()?;
+        let subset = FontRef::new(&subset)?.colr();
+        let subset = subset.map_err(|_| "skera cannot subset it")?;
         if colored(&subset) != colored(&source) {
             return Err("skera lost a colour glyph".into());
         }
