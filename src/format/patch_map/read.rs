@@ -137,8 +137,9 @@ impl EntryReader<'_> {
         match (&mut self.last_id, field) {
             (EntryId::Numeric(id), _) => {
                 let field = field.unwrap_or(0);
-                // Extends the sign of 24 bits, and halves, rounding down.
-                let delta = (field as i32) << 8 >> 9;
+                // The specification rounds the half down. The W3C encoder and the fontations
+                // client round it towards zero, and published encodings depend on that.
+                let delta = ((field as i32) << 8 >> 8) / 2;
                 *id = id
                     .checked_add_signed(1 + delta)
                     .ok_or(Error::Invalid("an entry id is negative or beyond 32 bits"))?;

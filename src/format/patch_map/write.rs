@@ -166,8 +166,7 @@ impl EntryWriter {
                     DELTAS.contains(&delta),
                     "neighbouring entry ids are too far apart",
                 )?;
-                // The specification halves the field rounding down, and the fontations client
-                // rounding to zero. They disagree on a field that is odd and negative.
+                // Clients and the specification disagree on half of an odd negative field.
                 Error::unless(
                     delta >= 0 || !more,
                     "an entry id that another follows must be greater than the id before it",
