@@ -17,6 +17,13 @@ pub enum Error {
     /// The file is not text.
     #[error("the plan is not UTF-8 or UTF-16 text; save it in protobuf text format, as UTF-8")]
     NotText,
+    /// The non-glyph segments combine into too many states of the font.
+    #[error("the plan's graph of table-keyed patches is too large: {reason}")]
+    #[non_exhaustive]
+    GraphTooLarge {
+        /// Its size, the limit, and the settings that would tame it.
+        reason: String,
+    },
     /// Something in the plan is wrong.
     #[error("{}: {problem}", place(*line, field))]
     #[non_exhaustive]

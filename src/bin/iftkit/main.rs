@@ -4,6 +4,7 @@ mod chain;
 mod console;
 mod depend;
 mod extend;
+mod folder;
 mod patches;
 mod shape;
 
