@@ -1,5 +1,11 @@
 //! Tests through the public interface and the command, in one binary so that it links once.
 
+mod chain_matching;
+mod chain_rules;
 mod common;
-mod reference;
+mod complex_chain;
+mod ligatures;
 mod plan;
+mod reference;
+mod shape;
+mod shape_fonts;
