@@ -11,6 +11,8 @@ mod container;
 mod error;
 pub(crate) mod glyf;
 pub(crate) mod gvar;
+#[cfg(feature = "shaper")]
+pub(crate) mod mirror;
 mod offsets;
 mod range_set;
 mod reader;

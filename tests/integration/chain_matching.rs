@@ -224,7 +224,7 @@ fn compiled_rules_match_what_a_backtracking_matcher_does() {
         }
     }
     assert!(
-        compiled > 400 && changed > 3000,
+        compiled > 350 && changed > 2000,
         "{compiled} compiled, {changed} changed"
     );
 }

@@ -116,28 +116,28 @@ fn errors_give_their_line_and_column() {
         ("chain c { sub a' by b; } ▸d;", "`c` to end the block"),
         ("chain c { sub a' by b;\r\n▸", "the end of the file"),
         ("chain c { sub a▸’ by b; } c;", "straight quotes"),
-        ("chain c { ▸sub a*' by b; } c;", "at least one glyph"),
+        ("chain c { sub ▸a*' by b; } c;", "at least one glyph"),
         ("chain c { sub ▸(a?)+' b' by b; } c;", "group that repeats"),
-        ("chain c { ▸sub a* b' by c; } c;", "limit of 255 glyphs"),
+        ("chain c { sub ▸a* b' by c; } c;", "limit of 255 glyphs"),
         ("chain c { sub ▸a lookup c b'; } c;", "only to input"),
         ("chain c { sub a▸{3,2}' by b; } c;", "upper bound"),
         (
-            "chain c { ▸sub a*' a' lookup c; } c; feature f { lookup c; } f;",
+            "chain c { sub ▸a*' a' lookup c; } c; feature f { lookup c; } f;",
             "keep the classes apart",
         ),
         (
-            "chain c { ▸sub (a+ lookup c b | a+ c)'; } c; feature f { lookup c; } f;",
+            "chain c { sub ▸(a+ lookup c b | a+ c)'; } c; feature f { lookup c; } f;",
             "255 later",
         ),
         (
-            "chain c { ▸ignore sub .*' a' .{20}'; } c;",
+            "chain c { ignore sub ▸.*' a' .{20}'; } c;",
             "limit of 16000 nodes",
         ),
         (
-            "chain c { ▸ignore sub (a{200}){200}'; } c;",
+            "chain c { ignore sub ▸(a{200}){200}'; } c;",
             "limit of 20000 states",
         ),
-        ("lookup l { ▸sub a+' by b; } l;", "need a `chain` block"),
+        ("lookup l { sub ▸a+' by b; } l;", "need a `chain` block"),
         (
             "lookup l { sub a by b c; sub a b ▸by c; } l;",
             "only one of",
@@ -147,7 +147,7 @@ fn errors_give_their_line_and_column() {
             "already replaces",
         ),
         (
-            "lookup l { sub a by b; ▸sub a' b by c; } l;",
+            "lookup l { sub a by b; sub ▸a' b by c; } l;",
             "plain or contextual",
         ),
         (
@@ -222,8 +222,9 @@ fn files_from_any_editor_give_the_same_font() {
 
 #[test]
 fn shuffled_rules_never_panic() {
-    let source =
-        format!("{REORDER} chain d {{ sub a{{1,2}} ( b | [^ c - e ] )+? ' restart . by a ; }} d ;");
+    let source = format!(
+        "{REORDER} chain d {{ sub a{{1,2}} ( b | [^ c - e ] )+? ' . ' restart lookup delete_y ; }} d ;"
+    );
     let words: Vec<_> = source
         .split_whitespace()
         .skip_while(|&word| word != "@between")

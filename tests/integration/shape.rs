@@ -14,7 +14,7 @@ const LATIN: &[&str] = &[
     "Tiếng Việt Tie\u{302}\u{301}ng Vie\u{323}\u{302}t e\u{302}\u{323} ǻ a\u{30A}\u{301} ṩ Å",
     "\u{301}x\u{301} q\u{323}\u{303}\u{300} i\u{307}\u{301} j\u{30F} f\u{323}i f\u{301}f\u{300}l T\u{315}o",
     "f\u{200D}i f\u{200C}i A\u{AD}V x\u{200D}\u{301} a\u{34F}\u{301} a\u{301}\u{34F}\u{323} x\u{FE00}V",
-    "a\u{2003}b\u{2009}c\u{202F}d\u{2007}e\u{205F}f\u{3000}\u{2011} (a[b]) 👩\u{200D}💻🇫🇷🇩 \t\n",
+    "a\u{2003}b\u{2009}c\u{202F}d\u{2007}e\u{205F}f\u{3000}\u{2011} (a[b] ≥ ≤) 👩\u{200D}💻🇫🇷🇩 \t\n",
     "",
 ];
 
@@ -295,23 +295,28 @@ fn the_command_prints_glyphs_steps_and_errors() {
 #[test]
 fn lookups_that_run_away_are_refused_by_the_name_of_the_limit() {
     let calls = |name: &str, times| format!(" lookup {name}").repeat(times);
-    let tower = |bottom: &str| {
+    let tower = {
         let levels = (1..40).map(|n| {
             format!(
                 "lookup l{n} {{ sub a'{}; }} l{n};",
                 calls(&format!("l{}", n - 1), 2)
             )
         });
-        format!("lookup l0 {{ {bottom} }} l0; {}", String::from_iter(levels))
+        format!(
+            "lookup l0 {{ sub a by a; }} l0; {}",
+            String::from_iter(levels)
+        )
     };
     for (rules, limit) in [
         (
             "lookup l { sub a' lookup l; } l; feature ccmp { lookup l; } ccmp;".into(),
             "64 nested",
         ),
-        (tower("sub a by a;"), "operations"),
+        (tower, "operations"),
         (
-            tower(&format!("sub a by{};", " a".repeat(999))),
+            ["l", "m"]
+                .map(|it| format!("lookup {it} {{ sub a by{}; }} {it};", " a".repeat(999)))
+                .concat(),
             "glyphs for this text",
         ),
     ] {

@@ -15,7 +15,7 @@ pub const FIRA_CODE: &str = "@expo-google-fonts/fira-code/400Regular/FiraCode_40
 pub const SOURCE_SANS: &str = "source-sans/TTF/SourceSans3-Regular.ttf";
 pub const REORDER: &str = include_str!("../../docs/reorder.fea");
 
-/// The glyphs of the tiny font, by id. Digits are marks.
+/// The glyphs of the tiny font, by id. Digits are marks, and L to N are ligatures.
 const ALPHABET: &str = "?abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
 
 pub fn font(path: &str) -> Vec<u8> {
@@ -30,7 +30,11 @@ pub fn id(letter: char) -> u16 {
 pub fn tiny_font() -> Vec<u8> {
     let letters = || ALPHABET.chars().skip(1);
     let cmap = Cmap::from_mappings(letters().map(|it| (it, GlyphId::from(id(it))))).unwrap();
-    let class = |letter: char| if letter.is_ascii_digit() { 3u16 } else { 1 };
+    let class = |letter: char| match letter {
+        '0'..='9' => 3u16,
+        'L'..='N' => 2,
+        _ => 1,
+    };
     let classes = letters().map(|it| (GlyphId16::new(id(it)), class(it)));
     let mut gdef = Gdef::default();
     gdef.glyph_class_def = Some(classes.collect()).into();

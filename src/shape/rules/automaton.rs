@@ -4,7 +4,7 @@
 //! of its rule agree on it. What a finished match is still waiting on goes on its final node, in an
 //! action chain of that node's own.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::nfa::{Classes, Nfa, Pending, Thread};
 use super::pattern::{Rule, lengths};
@@ -84,6 +84,7 @@ pub(super) fn compile(
         indices: BTreeMap::new(),
         nodes: Vec::new(),
     };
+    compiler.spend(compiler.nfa.state_count(), 0)?;
     let backups = rules.iter().map(|rule| lengths(&rule.backtrack));
     let (min, max) = backups.fold((usize::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
     let [min_backup, max_backup] = [min, max].map(|it| u8::try_from(it).unwrap_or(u8::MAX));
@@ -228,15 +229,15 @@ impl Compiler<'_> {
     }
 
     fn is_on_a_loop(&self, index: usize) -> bool {
-        let (mut stack, mut reached) = (vec![index], BTreeSet::new());
+        let (mut stack, mut reached) = (vec![index], vec![false; self.nodes.len()]);
         while let Some(node) = stack.pop() {
             let next = self.nodes[node]
                 .transitions
                 .iter()
                 .map(|it| usize::from(it.node));
-            stack.extend(next.filter(|&node| reached.insert(node)));
+            stack.extend(next.filter(|&node| !std::mem::replace(&mut reached[node], true)));
         }
-        reached.contains(&index)
+        reached[index]
     }
 }
 

@@ -12,6 +12,7 @@ use super::pattern::{Pattern, Rule};
 use super::substitution::Substitution;
 use super::tokens::{Place, Token, Tokens};
 use crate::shape::Error;
+use crate::shape::trace::MAX_CONTEXT_LENGTH;
 
 /// Lookups in the font and the file together. Many more would not fit 16-bit offsets.
 const MAX_LOOKUPS: usize = 3000;
@@ -335,6 +336,9 @@ impl<'a> Parser<'a> {
     /// Checks that a rule needs no complex chain, and writes out its negated classes.
     fn make_ordinary(&mut self, rule: &mut Rule) -> Result<(), Error> {
         let parts = [&mut rule.backtrack, &mut rule.input, &mut rule.lookahead];
+        if parts.iter().any(|part| part.len() > MAX_CONTEXT_LENGTH) {
+            return Err(rule.place.error(format!("the rule passes the limit of {MAX_CONTEXT_LENGTH} glyphs in a row: use a `chain` block")));
+        }
         for pattern in parts.into_iter().flatten() {
             let has_restart = pattern.restarts();
             match pattern {

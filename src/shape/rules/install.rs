@@ -8,7 +8,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use read_fonts::tables::gsub;
-use read_fonts::tables::layout::LookupFlag;
+use read_fonts::tables::layout::{self, Condition, LookupFlag};
 use read_fonts::types::{MajorMinor, Tag};
 use read_fonts::{FontData, FontRead, ReadError};
 use write_fonts::dump_table;
@@ -29,6 +29,8 @@ const HEADER_SIZE: usize = 14;
 const LOOKUP_HEADER_SIZE: usize = 6;
 const EXTENSION_SIZE: usize = 8;
 const EXTENSION_FORMAT: usize = 1;
+/// Records and indices in the lists of scripts, features and feature variations.
+const MAX_LIST_ITEMS: usize = 1_000_000;
 const NO_REQUIRED_FEATURE: u16 = 0xFFFF;
 /// The scripts that shapers fall back on, in order.
 const FALLBACK_SCRIPTS: [Tag; 3] = [Tag::new(b"DFLT"), Tag::new(b"dflt"), Tag::new(b"latn")];
@@ -65,6 +67,11 @@ impl Gsub {
             |error: ReadError| font_error(format!("cannot read the GSUB table: {error}"));
         let cut_short = || unreadable(ReadError::OutOfBounds);
         let table = gsub::Gsub::read(FontData::new(bytes)).map_err(unreadable)?;
+        count_items(&table).ok_or_else(|| {
+            Error::Limit(format!(
+                "the lists of the GSUB table pass the limit of {MAX_LIST_ITEMS} items"
+            ))
+        })?;
         let mut gsub = Self {
             subtables: bytes.to_vec(),
             ..Self::default()
@@ -72,6 +79,11 @@ impl Gsub {
         gsub.scripts = or_empty(table.script_list()).map_err(unreadable)?;
         gsub.features = or_empty(table.feature_list()).map_err(unreadable)?;
         let variations = table.feature_variations().transpose().map_err(unreadable)?;
+        if variations.as_ref().is_some_and(|it| !is_plain(it)) {
+            return Err(font_error(
+                "cannot add to a GSUB table that has lookup variations or nested conditions",
+            ));
+        }
         gsub.variations = variations.map(|it| it.to_owned_table());
         let lookups = RawLookups::gsub(&table);
         let mut subtable_count = 0;
@@ -194,9 +206,6 @@ impl Gsub {
                     join(&mut record.alternate_feature);
                 }
             }
-            for record in variations.lookup_variation_records.iter_mut().flatten() {
-                shift(&mut record.feature_index);
-            }
         }
         Ok(())
     }
@@ -265,6 +274,54 @@ impl Gsub {
         }
         Ok(bytes)
     }
+}
+
+/// Counts what is about to be copied, which may be far more than the table's size where offsets
+/// overlap. It gives up at the limit.
+fn count_items(table: &gsub::Gsub) -> Option<()> {
+    let mut left = MAX_LIST_ITEMS;
+    let mut count = |items: u16| {
+        left.checked_sub(1 + usize::from(items))
+            .map(|rest| left = rest)
+    };
+    if let Ok(list) = table.script_list() {
+        for script in (0..list.script_count()).flat_map(|index| list.get(index)) {
+            count(script.lang_sys_count())?;
+            let named = (0..script.lang_sys_count()).flat_map(|index| script.lang_sys(index));
+            let default = script.default_lang_sys().and_then(Result::ok);
+            for language in named.map(|it| it.element).chain(default) {
+                count(language.feature_index_count())?;
+            }
+        }
+    }
+    if let Ok(list) = table.feature_list() {
+        for feature in (0..list.feature_count()).flat_map(|index| list.get(index)) {
+            count(feature.lookup_index_count())?;
+        }
+    }
+    if let Some(Ok(variations)) = table.feature_variations() {
+        let data = variations.offset_data();
+        for record in variations.feature_variation_records() {
+            let conditions = record.condition_set(data).and_then(Result::ok);
+            count(conditions.map_or(0, |it| it.condition_count()))?;
+            if let Some(Ok(table)) = record.feature_table_substitution(data) {
+                for substitution in table.substitutions() {
+                    let feature = substitution.alternate_feature(table.offset_data());
+                    count(feature.map_or(0, |it| it.lookup_index_count()))?;
+                }
+            }
+        }
+    }
+    Some(())
+}
+
+/// Whether feature variations keep to version 1.0, with a range of one axis for each condition.
+fn is_plain(variations: &layout::FeatureVariations) -> bool {
+    let sets = (variations.feature_variation_records().iter())
+        .filter_map(|record| record.condition_set(variations.offset_data())?.ok());
+    let mut conditions = sets.flat_map(|set| set.conditions().iter());
+    variations.lookup_variations().is_none()
+        && conditions.all(|it| matches!(it, Ok(Condition::Format1AxisRange(_))))
 }
 
 /// A list to add to. A null offset stands for an empty one.

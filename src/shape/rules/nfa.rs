@@ -80,6 +80,10 @@ impl<'a> Nfa<'a> {
         })
     }
 
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
     /// The threads at the start of a match that has backed up by `backup` glyphs.
     pub fn start(&self, backup: u8) -> (Vec<Thread>, usize) {
         self.close(self.threads(|(start, _)| start), backup)

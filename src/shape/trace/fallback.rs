@@ -5,6 +5,7 @@ use unicode_properties::GeneralCategory;
 
 use super::buffer::Slot;
 use super::position::{Axes, saturate};
+use super::unicode::Character;
 use crate::shape::Direction;
 use crate::shape::options::Run;
 
@@ -123,7 +124,7 @@ fn place_around(
     let count = i64::from(base.component_count());
     let mut stack = None;
     for mark in marks {
-        let class = mark.character.combining_class;
+        let class = placement(mark.character);
         if class == 0 {
             to_base = [0, 1].map(|axis| to_base[axis] + sign * advance(mark)[axis]);
             continue;
@@ -158,6 +159,32 @@ fn place_around(
         mark.glyph.x_offset = saturate(x + to_base[0]);
         mark.glyph.y_offset = saturate(y + to_base[1]);
         (mark.glyph.x_advance, mark.glyph.y_advance) = (0, 0);
+    }
+}
+
+/// A mark's combining class, where those that only order a script's own marks are turned into one
+/// that says where the mark goes.
+fn placement(mark: Character) -> u8 {
+    if mark.category != GeneralCategory::NonspacingMark {
+        return mark.combining_class;
+    }
+    let codepoint = u32::from(mark.value);
+    match (codepoint, harfrust::unicode::combining_class(codepoint)) {
+        // Thai.
+        (0xE31 | 0xE34..=0xE37 | 0xE47..=0xE4E, _) => ABOVE_RIGHT,
+        (0xE38..=0xE3A, _) => BELOW_RIGHT,
+        // Lao.
+        (0xEB1 | 0xEB4..=0xEB7 | 0xEBB | 0xEC8..=0xECD, _) => ABOVE,
+        (0xEB8 | 0xEB9 | 0xEBC, _) => BELOW,
+        // Hebrew.
+        (_, 10..=18 | 20 | 22) => BELOW,
+        (_, 19 | 25) => ABOVE_LEFT,
+        (_, 23) => ATTACHED_ABOVE,
+        (_, 24) => ABOVE_RIGHT,
+        // Arabic, Syriac and Tibetan.
+        (_, 29 | 32 | 129 | 132) => BELOW,
+        (_, 26..=36 | 130) => ABOVE,
+        _ => mark.combining_class,
     }
 }
 

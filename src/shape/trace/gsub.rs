@@ -21,8 +21,8 @@ const CONTEXT: u16 = 5;
 pub(in crate::shape) const CHAINED_CONTEXT: u16 = 6;
 pub(super) const REVERSE_CHAIN: u16 = 8;
 
-/// Shifting this many glyphs along costs about as much as trying a rule.
-const SHIFTS_PER_OPERATION: usize = 16;
+/// A change of length may shift or recluster the whole string, at this many glyphs an operation.
+const SHIFTS_PER_OPERATION: usize = 32;
 
 impl<'a> Tracer<'a> {
     pub fn substitute(&mut self, data: FontData<'a>, at: usize) -> Option<usize> {
@@ -40,13 +40,13 @@ impl<'a> Tracer<'a> {
 
     /// Turns the glyph at `at` into `count` copies, at the price of shifting those after it.
     pub fn resize(&mut self, at: usize, count: usize) {
-        self.pay_for_shift(at, count);
+        self.pay_for_shift(count);
         self.buffer.repeat(at, count);
     }
 
-    fn pay_for_shift(&self, at: usize, count: usize) {
-        let shifted = self.buffer.len() - at;
-        self.limits.spend(count + shifted / SHIFTS_PER_OPERATION);
+    fn pay_for_shift(&self, count: usize) {
+        self.limits
+            .spend(count + self.buffer.len() / SHIFTS_PER_OPERATION);
     }
 
     fn set_glyph(&mut self, at: usize, glyph: GlyphId16) {
@@ -93,7 +93,7 @@ impl<'a> Tracer<'a> {
         }
         self.step(&[at], None, |tracer| {
             if outputs.is_empty() {
-                tracer.pay_for_shift(at, 0);
+                tracer.pay_for_shift(0);
                 return tracer.buffer.delete(at);
             }
             tracer.resize(at, outputs.len());

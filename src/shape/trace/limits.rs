@@ -9,7 +9,7 @@ const MAX_TEXT_LENGTH: usize = 65_536;
 /// Lookups that call one another.
 pub(super) const MAX_NESTING: usize = 64;
 /// Glyphs in the input of one ordinary rule, as in HarfBuzz. A longer rule never matches.
-pub(super) const MAX_CONTEXT_LENGTH: usize = 64;
+pub(in crate::shape) const MAX_CONTEXT_LENGTH: usize = 64;
 /// Glyphs in the strings of all recorded steps. Later steps go unrecorded.
 pub(super) const MAX_RECORDED_GLYPHS: usize = 500_000;
 

@@ -23,22 +23,14 @@ use std::collections::BTreeMap;
 
 use harfrust::{Font, ShaperFont};
 use read_fonts::TableProvider;
-use read_fonts::types::Tag;
 
 use super::options::Run;
 use super::{Error, Options, Shaped};
 use crate::font::complex_chain::ComplexChain;
 pub(super) use apply::Table;
 use apply::Tracer;
+pub(super) use limits::MAX_CONTEXT_LENGTH;
 use plan::Plan;
-
-/// Apple's layout tables, which harfrust applies.
-const APPLE_TABLES: [Tag; 4] = [
-    Tag::new(b"morx"),
-    Tag::new(b"mort"),
-    Tag::new(b"kerx"),
-    Tag::new(b"trak"),
-];
 
 /// Fills in the glyphs, steps and warnings of `shaped`.
 pub(super) fn shape(
@@ -81,8 +73,14 @@ pub(super) fn shape(
              needs: browsers will shape it differently"
         ));
     }
-    for tag in APPLE_TABLES {
-        if font.tables().data_for_tag(tag).is_some() {
+    let tables = font.tables();
+    for (tag, data) in [
+        ("morx", tables.morx_data()),
+        ("mort", tables.mort_data()),
+        ("kerx", tables.kerx_data()),
+        ("trak", tables.trak_data()),
+    ] {
+        if data.is_some() {
             let warning = format!("the tracing engine does not apply the {tag} table");
             shaped.warnings.push(warning);
         }

@@ -7,6 +7,7 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 use super::buffer::{Buffer, FractionPart, Slot};
 use super::plan::Plan;
 use super::unicode::{Character, GRAPHEME_JOINER};
+use crate::font::mirror::mirrored;
 use crate::shape::Direction;
 use crate::shape::options::Run;
 
@@ -78,8 +79,8 @@ fn is_against_the_script(run: &Run) -> bool {
 fn turn(font: &ShaperFont, plan: &Plan, direction: Direction, slot: &mut Slot) {
     let in_font = |character: &char| glyph(font, *character).is_some();
     if !direction.is_forward() {
-        match unicode_bidi_mirroring::get_mirrored(slot.character.value).filter(in_font) {
-            Some(mirrored) => slot.character.value = mirrored,
+        match mirrored(slot.character.value).filter(in_font) {
+            Some(mirror) => slot.character.value = mirror,
             None => slot.unmirrored = true,
         }
     }

@@ -90,7 +90,7 @@ fn is_ignorable(character: char) -> bool {
         | 0x1D173..=0x1D17A | 0xE0000..=0xE0FFF)
 }
 
-/// The canonical combining class, with Hebrew and Arabic points in the order that fonts expect.
+/// The canonical combining class, changed where fonts expect marks in another order than Unicode's.
 fn combining_class(character: char) -> u8 {
     const FIRST_POINT: u8 = 10;
     const POINTS_IN_ORDER: [u8; 24] = [
@@ -98,10 +98,23 @@ fn combining_class(character: char) -> u8 {
         32,
     ];
     let class = harfrust::unicode::combining_class(character.into());
-    let mut ranks = (FIRST_POINT..).zip(POINTS_IN_ORDER);
-    ranks
-        .find(|&(_, point)| point == class)
-        .map_or(class, |(rank, _)| rank)
+    match (character, class) {
+        // Tai Tham's sakot and Tibetan's padma go last, and Tibetan's tsa-phru before the vowels.
+        ('\u{1A60}' | '\u{FC6}', _) => 254,
+        ('\u{F39}', _) => 127,
+        // Thai vowels below and Telugu length marks go before the virama.
+        (_, 103) => 3,
+        (_, 84) => 4,
+        (_, 91) => 5,
+        // Tibetan's u goes before its i.
+        (_, 132) => 131,
+        (_, 130) => 132,
+        // Hebrew and Arabic points.
+        _ => (FIRST_POINT..)
+            .zip(POINTS_IN_ORDER)
+            .find(|&(_, point)| point == class)
+            .map_or(class, |(rank, _)| rank),
+    }
 }
 
 /// The first script in the text whose shaping takes more than running the font's lookups.
