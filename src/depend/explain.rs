@@ -144,10 +144,11 @@ impl<'a> History<'a> {
         self.times[self.graph.circuit.gate(node)? as usize]
     }
 
-    /// Whether a glyph was in the string before anything else asked for it.
+    /// Whether a glyph is in the string, and that is as exact a reason as any other to keep it.
     fn is_kept_for_shaping(&self, glyph: u32) -> bool {
         let shaped = self.time(Node::Glyph(glyph));
-        shaped.is_some() && shaped < self.time(Node::Kept(glyph))
+        let is_exact = |time: usize| time < self.exact;
+        shaped.is_some() && shaped.map(is_exact) == self.time(Node::Kept(glyph)).map(is_exact)
     }
 
     /// What made an edge hold beside its source, if it held before its target was reached.

@@ -9,3 +9,7 @@ mod plan;
 mod reference;
 mod shape;
 mod shape_fonts;
+mod depend;
+mod depend_shaping;
+mod plan;
+mod reference;

@@ -18,6 +18,7 @@ use super::builder::Builder;
 use super::characters::Characters;
 use super::gsub::language_systems;
 use super::link::{Node, Rule};
+use crate::font::mirror::mirrored;
 use repertoire::Repertoire;
 
 const SPACE: u32 = 0x20;
@@ -184,7 +185,7 @@ impl Shaper<'_> {
     fn mirrors(&mut self) -> Result<(), Error> {
         // Every mirrored character is in the Basic Multilingual Plane, and mirroring is mutual.
         for (mapped, _) in self.characters.between('\0', '\u{FFFF}') {
-            if let Some(mirror) = unicode_bidi_mirroring::get_mirrored(mapped) {
+            if let Some(mirror) = mirrored(mapped) {
                 self.rewrite(mirror.into(), mapped.into(), Rule::Mirror)?;
             }
         }

@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use harfrust::unicode::{Decomposed, combining_class, compose, decompose};
+use unicode_normalization::char::is_combining_mark;
 use unicode_script::UnicodeScript;
 
 use super::Shaper;
@@ -16,6 +17,7 @@ use super::hangul::SYLLABLES;
 use super::repertoire::{COMMON_ACCENTS, Repertoire, is_syllabic};
 use crate::depend::Error;
 use crate::depend::link::Rule;
+use crate::depend::lists::ListId;
 
 /// Every character that has a canonical decomposition is in this range.
 const DECOMPOSABLE: RangeInclusive<u32> = 0xC0..=0x2FA1D;
@@ -25,6 +27,8 @@ const HEBREW_FORMS: RangeInclusive<u32> = 0xFB1D..=0xFB4E;
 const YOD_PATAH: (u32, u32, u32) = (0x05D9, 0x05B7, 0xFB1F);
 /// Nor does Unicode compose this, but the Indic shaper does.
 const BENGALI_YYA: u32 = 0x09DF;
+/// The combining class of accents above the base.
+const ABOVE: u8 = 230;
 
 /// A character, and the marks that it adds to its base when it is taken apart in full.
 struct Spelling {
@@ -43,34 +47,33 @@ impl Shaper<'_> {
                 || character == BENGALI_YYA
                 || (hebrew_forms && HEBREW_FORMS.contains(&character))
         };
-        let any_mark = self.builder.codepoints(repertoire.marks.iter().copied());
-        let any_syllabic = self.builder.codepoints(repertoire.syllabic());
+        let families = families();
+        let composites: Vec<Vec<&Spelling>> = (families.iter())
+            .map(|family| {
+                let mapped = family.iter().filter(|it| self.characters.has(it.character));
+                mapped.filter(|it| is_composable(it.character)).collect()
+            })
+            .collect();
+        let mut openers = Openers {
+            any_mark: self.builder.codepoints(repertoire.marks.iter().copied()),
+            any_syllabic: self.builder.codepoints(repertoire.syllabic()),
+            accents: BTreeSet::new(),
+        };
+        let marks = composites.iter().flatten().flat_map(|it| &it.marks);
+        openers
+            .accents
+            .extend(marks.filter(|it| COMMON_ACCENTS.contains(it)));
 
-        for family in families() {
-            let composites: Vec<&Spelling> = (family.iter())
-                .filter(|it| self.characters.has(it.character) && is_composable(it.character))
-                .collect();
-            for spelling in &family {
-                let character = spelling.character;
-                let pieces = self.pieces(character);
-                for composite in &composites {
+        for (family, composites) in families.iter().zip(&composites) {
+            for spelling in family {
+                let pieces = self.pieces(spelling.character);
+                for composite in composites {
                     self.compose(spelling, !pieces.is_empty(), composite)?;
                 }
-                if !self.comes_back_whole(character) {
-                    for &piece in &pieces {
-                        self.rewrite(character, piece, Rule::Decomposition)?;
-                    }
-                    continue;
-                }
-                let intruders = intruders(spelling, &composites)
-                    .map_or(any_mark, |marks| self.builder.codepoints(marks));
-                for &piece in &pieces {
-                    // A subset may have the smallest pieces for other reasons. It then needs the
-                    // partial composites too, or the shaper could not put the character back.
-                    let is_partial = decompose(piece).is_some();
-                    let marks = if is_partial { any_mark } else { intruders };
-                    self.draw_if(character, &[marks], piece, Rule::Decomposition)?;
-                    self.draw_if(character, &[any_syllabic], piece, Rule::Decomposition)?;
+                if self.comes_back_whole(spelling.character) {
+                    self.open(spelling, &pieces, composites, &openers)?;
+                } else {
+                    self.split(spelling, &pieces, composites)?;
                 }
             }
         }
@@ -78,6 +81,57 @@ impl Shaper<'_> {
             let (yod, patah, form) = YOD_PATAH;
             let patah = self.builder.codepoints([patah]);
             self.draw_if(yod, &[patah], form, Rule::Composition)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the edges to the pieces of a character that is only taken apart in some company.
+    fn open(
+        &mut self,
+        spelling: &Spelling,
+        pieces: &[u32],
+        composites: &[&Spelling],
+        openers: &Openers,
+    ) -> Result<(), Error> {
+        let intruders = openers.intruders(spelling, composites);
+        let intruders = intruders.map_or(openers.any_mark, |it| self.builder.codepoints(it));
+        for &piece in pieces {
+            // A subset may have the smallest pieces for other reasons. It then needs the partial
+            // composites too, or the shaper could not put the character back together.
+            let is_partial = decompose(piece).is_some();
+            let marks = if is_partial {
+                openers.any_mark
+            } else {
+                intruders
+            };
+            for company in [marks, openers.any_syllabic] {
+                self.draw_if(spelling.character, &[company], piece, Rule::Decomposition)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the edges to all that a character can end up as, if it may not come back whole.
+    fn split(
+        &mut self,
+        spelling: &Spelling,
+        pieces: &[u32],
+        composites: &[&Spelling],
+    ) -> Result<(), Error> {
+        let character = spelling.character;
+        // The pieces of a mark go on to act on a base, and those of a syllable on its grammar.
+        if char::from_u32(character)
+            .is_some_and(|it| is_combining_mark(it) || is_syllabic(it.script()))
+        {
+            for &piece in pieces {
+                self.rewrite(character, piece, Rule::Decomposition)?;
+            }
+        } else if !pieces.is_empty() {
+            let is_within = |it: &&&Spelling| without(&it.marks, &spelling.marks).is_empty();
+            let partial = composites.iter().filter(is_within).map(|it| &it.character);
+            for &piece in pieces.iter().chain(partial).filter(|&&it| it != character) {
+                self.draw(character, piece, Rule::Decomposition)?;
+            }
         }
         Ok(())
     }
@@ -129,19 +183,39 @@ impl Shaper<'_> {
     }
 }
 
-/// The marks that can come between a character's base and its own marks, and be composed first.
-/// `None` stands for any mark: the Arabic and Hebrew shapers have their own order.
-fn intruders(spelling: &Spelling, composites: &[&Spelling]) -> Option<BTreeSet<u32>> {
-    if !spelling.marks.iter().all(|it| COMMON_ACCENTS.contains(it)) {
-        return None;
+/// What can make a shaper take apart a character that the font has.
+struct Openers {
+    any_mark: ListId,
+    any_syllabic: ListId,
+    /// The accents of all the font's composites.
+    accents: BTreeSet<u32>,
+}
+
+impl Openers {
+    /// The marks that can come between a character's base and its own marks, and be composed first.
+    /// `None` stands for any mark: the Arabic and Hebrew shapers have their own order.
+    fn intruders(&self, spelling: &Spelling, composites: &[&Spelling]) -> Option<Vec<u32>> {
+        if !spelling.marks.iter().all(|it| COMMON_ACCENTS.contains(it)) {
+            return None;
+        }
+        let last = spelling.marks.iter().map(|&it| combining_class(it)).max()?;
+        let mut marks = composites.iter().flat_map(|it| &it.marks);
+        if !marks.any(|&it| combining_class(it) < last) {
+            return Some(Vec::new());
+        }
+        // Nearly all letters then share one set, so an accent's condition has one alternative for
+        // them and not one for each base.
+        let accents = self.accents.iter().copied();
+        Some(
+            accents
+                .filter(|&it| combining_class(it) < last.max(ABOVE))
+                .collect(),
+        )
     }
-    let last = spelling.marks.iter().map(|&it| combining_class(it)).max()?;
-    let marks = composites.iter().flat_map(|it| &it.marks).copied();
-    Some(marks.filter(|&it| combining_class(it) < last).collect())
 }
 
 /// Each base character, with all the characters that decompose to it and marks.
-fn families() -> impl Iterator<Item = Vec<Spelling>> {
+fn families() -> Vec<Vec<Spelling>> {
     let mut families = BTreeMap::<u32, Vec<Spelling>>::new();
     for character in DECOMPOSABLE.filter(|it| !SYLLABLES.contains(it)) {
         let (mut base, mut marks) = (character, Vec::new());
@@ -158,7 +232,7 @@ fn families() -> impl Iterator<Item = Vec<Spelling>> {
             family.push(Spelling { character, marks });
         }
     }
-    families.into_values()
+    families.into_values().collect()
 }
 
 /// One step of canonical decomposition.

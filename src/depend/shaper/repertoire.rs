@@ -130,16 +130,17 @@ impl Repertoire {
             let plan = ShapePlan::new(bare_font, Direction::LeftToRight, script, None, &[]);
             let shared = SHARED_SIGNS.into_iter().flatten();
             for letter in letters.iter().copied().chain(shared) {
-                if is_combining_mark(letter) {
-                    continue;
-                }
-                buffer.clear();
-                buffer.push(letter.into(), 0);
-                buffer.set_direction(Direction::LeftToRight);
-                buffer.set_script(script);
-                let options = ShapeOptions::new().plan(Some(&plan));
-                let failed = harfrust::shape(&font, &mut buffer, options).is_err();
-                if failed || buffer.glyph_infos().iter().any(|it| it.glyph_id == circle) {
+                // One superscript digit may follow a syllable, but a second one breaks it.
+                let is_needy = |count| {
+                    buffer.clear();
+                    buffer.push_codepoints(&vec![letter.into(); count]);
+                    buffer.set_direction(Direction::LeftToRight);
+                    buffer.set_script(script);
+                    let options = ShapeOptions::new().plan(Some(&plan));
+                    let failed = harfrust::shape(&font, &mut buffer, options).is_err();
+                    failed || buffer.glyph_infos().iter().any(|it| it.glyph_id == circle)
+                };
+                if !is_combining_mark(letter) && (1..=2).any(is_needy) {
                     needy.insert(letter.into());
                 }
             }
