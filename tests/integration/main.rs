@@ -8,8 +8,6 @@ mod depend;
 mod depend_shaping;
 mod ligatures;
 mod plan;
-mod plan;
-mod reference;
 mod reference;
 mod shape;
 mod shape_fonts;
