@@ -6,6 +6,7 @@ mod common;
 mod complex_chain;
 mod depend;
 mod depend_shaping;
+mod inspect;
 mod ligatures;
 mod plan;
 mod reference;

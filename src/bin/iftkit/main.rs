@@ -5,6 +5,7 @@ mod console;
 mod depend;
 mod extend;
 mod folder;
+mod inspect;
 mod patches;
 mod shape;
 
@@ -24,6 +25,7 @@ struct Cli {
 enum Command {
     Depend(depend::Args),
     Extend(extend::Args),
+    Inspect(inspect::Args),
     Shape(shape::Args),
     Chain(chain::Args),
 }
@@ -32,6 +34,7 @@ fn run(command: Command) -> console::Result {
     match command {
         Command::Depend(args) => depend::run(args),
         Command::Extend(args) => extend::run(args),
+        Command::Inspect(args) => inspect::run(args),
         Command::Shape(args) => shape::run(args),
         Command::Chain(args) => chain::run(args),
     }
