@@ -1,13 +1,17 @@
-// Reads one of our wasm modules, wherever the script runs.
+// Reads our own files, wherever the script runs.
 
-/** Compiles the module at a URL: over HTTP in a page or a worker, and from disk in Node. */
-export async function readWasm(url: URL): Promise<WebAssembly.Module> {
+/** `fetch`, and in Node also for `file:` URLs. */
+export async function fetchAnywhere(url: string, init?: RequestInit): Promise<Response> {
   // Unlike an import of node:fs, this is nothing that a bundler for browsers would try to resolve.
   const node = (globalThis as { process?: Partial<NodeJS.Process> }).process;
-  if (url.protocol === "file:" && node?.getBuiltinModule) {
-    return WebAssembly.compile(await node.getBuiltinModule("node:fs/promises").readFile(url));
-  }
-  const response = await fetch(url);
+  return url.startsWith("file:") && node?.getBuiltinModule
+    ? new Response(await node.getBuiltinModule("node:fs/promises").readFile(new URL(url)))
+    : fetch(url, init);
+}
+
+/** Compiles the wasm module at a URL. */
+export async function readWasm(url: URL, init?: RequestInit): Promise<WebAssembly.Module> {
+  const response = await fetchAnywhere(url.href, init);
   if (!response.ok) throw new Error(`HTTP ${response.status}`);
   // Compiling while downloading is quicker, but browsers allow it only with the right type.
   return response.headers.get("content-type") === "application/wasm"

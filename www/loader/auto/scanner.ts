@@ -1,0 +1,137 @@
+// Walks the parts of the page that may have changed, a slice of time at a go.
+
+import { nextTask, startSlice } from "../tasks.ts";
+import { nextFrame, track } from "./report.ts";
+import { collect, collectExtras, type TextSink } from "./text.ts";
+
+export interface Listener extends TextSink {
+  /** Called when a batch of text is complete. */
+  flush(): void;
+  /** Called for every open shadow root that a scan meets. */
+  shadowRoot(root: ShadowRoot): void;
+}
+
+/** How long a scan may go on before what it has found so far starts to load. */
+const MAX_BATCH_MS = 250;
+/** A long text is read in pieces, which overlap so that no cluster is lost at a cut. */
+const PIECE_LENGTH = 8192;
+const PIECE_OVERLAP = 32;
+/** Elements whose children are not drawn as text, whatever their `display`. */
+const OPAQUE =
+  /^(head|script|style|noscript|title|desc|metadata|textarea|iframe|canvas|video|audio)$/;
+
+/** The parent in the flat tree, from which a node inherits its style. */
+function parentOf(node: Node): Element | null {
+  const parent = (node as Partial<Slottable>).assignedSlot ?? node.parentNode;
+  if (parent instanceof ShadowRoot) return parent.host;
+  return parent instanceof Element ? parent : null;
+}
+
+function childrenOf(element: Element): Iterable<Node> {
+  const assigned = element instanceof HTMLSlotElement ? element.assignedNodes() : [];
+  return assigned.length > 0 ? assigned : (element.shadowRoot ?? element).childNodes;
+}
+
+export class Scanner {
+  readonly #listener: Listener;
+  /** The nodes to scan, each with whether its descendants are to be scanned too. */
+  readonly #queue = new Map<Node, boolean>();
+  #isRunning = false;
+  /** CSS can reveal an element with no change to the DOM, as in a menu that opens on hover. */
+  readonly #hidden = new IntersectionObserver(
+    (entries) => {
+      for (const { isIntersecting, target } of entries) {
+        if (!isIntersecting) continue;
+        this.#hidden.unobserve(target);
+        this.add(target);
+      }
+    },
+    { rootMargin: "10000%" },
+  );
+
+  constructor(listener: Listener) {
+    this.#listener = listener;
+  }
+
+  /** Queues a node. The scan starts before the next frame, so a small change is never drawn blank. */
+  add(node: Node, isDeep = true): void {
+    if (!this.#queue.get(node)) this.#queue.set(node, isDeep);
+    if (!this.#isRunning) void track(this.#run());
+  }
+
+  async #run(): Promise<void> {
+    this.#isRunning = true;
+    try {
+      await nextFrame();
+      const steps = this.#steps();
+      let isOver = startSlice();
+      let flushedAt = performance.now();
+      while (!steps.next().done) {
+        if (!isOver()) continue;
+        if (performance.now() - flushedAt > MAX_BATCH_MS) {
+          this.#listener.flush();
+          flushedAt = performance.now();
+        }
+        await nextTask();
+        isOver = startSlice();
+      }
+    } finally {
+      this.#isRunning = false;
+      this.#listener.flush();
+    }
+  }
+
+  *#steps(): Generator<void> {
+    for (const [node, isDeep] of this.#queue) {
+      this.#queue.delete(node);
+      if (this.#isDue(node)) yield* this.#walk(node, isDeep);
+      yield;
+    }
+  }
+
+  /** Whether a node is drawn, and is not about to be scanned as a part of another. */
+  #isDue(node: Node): boolean {
+    if (!node.isConnected) return false;
+    const parent = parentOf(node);
+    const isParentDrawn = (parent as Partial<Element> | null)?.checkVisibility?.();
+    for (let ancestor = parent; ancestor; ancestor = parentOf(ancestor)) {
+      if (this.#queue.get(ancestor) || OPAQUE.test(ancestor.localName)) return false;
+      if (!isParentDrawn && this.#isHidden(ancestor, getComputedStyle(ancestor))) return false;
+    }
+    return true;
+  }
+
+  #isHidden(element: Element, style: CSSStyleDeclaration): boolean {
+    const isHidden = style.display === "none";
+    if (isHidden && !OPAQUE.test(element.localName)) this.#hidden.observe(element);
+    return isHidden;
+  }
+
+  *#walk(root: Node, isDeep: boolean): Generator<void> {
+    const parent = parentOf(root);
+    if (root instanceof Text && parent) yield* this.#text(root, parent, getComputedStyle(parent));
+    const stack = root instanceof Element ? [root] : [];
+    for (let element; (element = stack.pop()); yield) {
+      // Whatever made it queue has happened by now, so this scan will do for it.
+      if (isDeep) this.#queue.delete(element);
+      if (element.shadowRoot) this.#listener.shadowRoot(element.shadowRoot);
+      const style = getComputedStyle(element);
+      if (this.#isHidden(element, style)) continue;
+      collectExtras(this.#listener, element, style);
+      if (OPAQUE.test(element.localName)) continue;
+      // A copy, because the page may move children while we wait for our next slice.
+      for (const child of [...childrenOf(element)].reverse()) {
+        if (child instanceof Text) yield* this.#text(child, element, style);
+        else if (isDeep && child instanceof Element) stack.push(child);
+      }
+    }
+  }
+
+  *#text({ data }: Text, parent: Element, style: CSSStyleDeclaration): Generator<void> {
+    if (!/[^ \t\r\n]/.test(data)) return;
+    for (let start = 0; start < data.length; start += PIECE_LENGTH, yield) {
+      const end = start + PIECE_LENGTH + PIECE_OVERLAP;
+      collect(this.#listener, parent, style, () => data.slice(start, end));
+    }
+  }
+}

@@ -1,0 +1,190 @@
+// The wasm client behind plain JavaScript values: nothing outside this file frees wasm memory.
+
+import init, * as wasm from "../../pkg/iftkit.js";
+import { IftError, type IftErrorKind, messageOf } from "./error.ts";
+import { type Download, Network } from "./network.ts";
+import { loadFile } from "./retry.ts";
+import { clamp, EVERYTHING, type Target } from "./subset.ts";
+import { pacer } from "./tasks.ts";
+
+/** Where a font that does not list one of these axes sits on it. */
+const NORMAL_POSITIONS: Record<string, number> = { wdth: 100, slnt: 0, ital: 0 };
+/** The tag, minimum, default and maximum. */
+const AXIS_FIELDS = 4;
+
+/** Returns a function that loads one of our own files once. After a failure it tries afresh. */
+function loader(url: () => URL, use: (bytes: Download["bytes"]) => Promise<unknown>) {
+  let loading: Promise<unknown> | undefined;
+  const read = (file: Download) =>
+    use(file.bytes).catch((error: unknown) => {
+      throw new IftError("load", file.url, messageOf(error));
+    });
+  return () =>
+    (loading ??= loadFile(new Network({}), url().href, read).catch((error: unknown) => {
+      loading = undefined;
+      throw error;
+    }));
+}
+
+export const loadWasm = loader(
+  () => new URL("./iftkit.wasm", import.meta.url),
+  (bytes) => init({ module_or_path: bytes }),
+);
+
+/** Brotli's built-in dictionary would double the wasm, and our own encodings never refer to it. */
+const loadDictionary = loader(
+  () => new URL("./brotli-dictionary.wasm", import.meta.url),
+  async (bytes) => {
+    const [words] = WebAssembly.Module.customSections(await WebAssembly.compile(bytes), "");
+    const isTaken = words && wasm.setBrotliDictionary(new Uint8Array(words));
+    if (!isTaken) throw new Error("this is not Brotli's dictionary");
+  },
+);
+
+/** Runs a call into the wasm, and turns its failure into ours. */
+function call<T>(fontUrl: string, action: () => T): T {
+  try {
+    return action();
+  } catch (failure) {
+    if (!(failure instanceof wasm.Failure)) throw failure;
+    const [kind, reference, message] = [failure.kind(), failure.url(), failure.message()];
+    failure.free();
+    const url =
+      reference && URL.canParse(reference, fontUrl) ? new URL(reference, fontUrl) : fontUrl;
+    throw new IftError(kind as IftErrorKind, url.toString(), message);
+  }
+}
+
+/** Like {@link call}, for a call that decodes Brotli. */
+async function decode<T>(fontUrl: string, action: () => T): Promise<T> {
+  try {
+    return call(fontUrl, action);
+  } catch (error) {
+    if (!(error instanceof IftError) || (error.kind as string) !== "dictionary") throw error;
+    await loadDictionary();
+    return call(fontUrl, action);
+  }
+}
+
+export class Core {
+  /** The URL of the initial font. */
+  readonly url: string;
+  #font: wasm.Font;
+  #restarts = 0;
+
+  private constructor(url: string, font: wasm.Font) {
+    this.url = url;
+    this.#font = font;
+  }
+
+  static async open({ url, bytes }: Download): Promise<Core> {
+    return new Core(url, await decode(url, () => new wasm.Font(bytes)));
+  }
+
+  /** Changes whenever the font does. */
+  get version(): string {
+    return `${this.#restarts}.${this.#font.revision()}`;
+  }
+
+  needsPatches(target: Target): boolean {
+    return this.#withTarget(target, (t) => this.#font.needsPatches(t));
+  }
+
+  covers(target: Target): boolean {
+    return this.#withTarget(target, (t) => this.#font.covers(t));
+  }
+
+  /** The font file, with the substitution features that `target` does not name switched off. */
+  bytes(target: Target): Uint8Array<ArrayBuffer> {
+    return this.#withTarget(target, (t) => this.#font.bytesFor(t)) as Uint8Array<ArrayBuffer>;
+  }
+
+  /** The first and last of each range of code points whose glyphs have an outline now. */
+  outlinedCodepoints(): Uint32Array {
+    return this.#font.outlinedCodepoints();
+  }
+
+  /** Runs the extension algorithm once, a slice of time at a go, with patches from `load`. */
+  async extend(
+    target: Target,
+    load: (reference: string) => Promise<Uint8Array>,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const extension = this.#withTarget(target, (t) => new wasm.Extension(t));
+    const pace = pacer();
+    const loadErrors = new Map<string, IftError>();
+    try {
+      for (;;) {
+        const step = await decode(this.url, () => {
+          signal.throwIfAborted();
+          return this.#font.step(extension);
+        });
+        if (step === wasm.Step.Done) return;
+        const loads: [string, Promise<unknown>][] = [];
+        for (let reference; (reference = extension.nextUrl()) !== undefined; await pace()) {
+          signal.throwIfAborted();
+          loads.push([reference, load(reference).catch((error: unknown) => error)]);
+        }
+        for (const [reference, loading] of loads) {
+          const result = await loading;
+          if (result instanceof Uint8Array) extension.supply(reference, result);
+          else extension.fail(reference, messageOf(result));
+          if (result instanceof IftError) loadErrors.set(result.url, result);
+        }
+        await pace();
+      }
+    } catch (error) {
+      // Ours also has the HTTP status.
+      throw (error instanceof IftError && loadErrors.get(error.url)) || error;
+    } finally {
+      extension.free();
+    }
+  }
+
+  /** Makes a font that has stopped at a bad patch willing to extend again. */
+  restart(): void {
+    const font = call(this.url, () => new wasm.Font(this.#font.bytes()));
+    this.#font.free();
+    this.#font = font;
+    this.#restarts++;
+  }
+
+  free(): void {
+    this.#font.free();
+  }
+
+  #withTarget<T>(subset: Target, action: (target: wasm.Target) => T): T {
+    const target = subset === EVERYTHING ? wasm.Target.all() : new wasm.Target();
+    try {
+      return call(this.url, () => {
+        if (subset !== EVERYTHING) {
+          target.addCodepoints(Uint32Array.from(subset.codepoints));
+          for (const tag of subset.features) target.addFeature(tag);
+          for (const [tag, range] of subset.axes) this.#addAxis(target, tag, range);
+        }
+        return action(target);
+      });
+    } finally {
+      target.free();
+    }
+  }
+
+  #addAxis(target: wasm.Target, tag: string, [start, end]: readonly [number, number]): void {
+    const axis = this.#axis(tag);
+    // Segments often meet at the default, and text there needs none of them.
+    if (start === end && start === (axis?.normal ?? NORMAL_POSITIONS[tag])) return;
+    target.addAxis(tag, start, end);
+    // Text beyond an axis is drawn at its end. The axis may yet grow, so both are asked for.
+    if (axis) target.addAxis(tag, clamp(start, axis.range), clamp(end, axis.range));
+  }
+
+  #axis(tag: string): { normal: number; range: [number, number] } | undefined {
+    const number = Array.from(tag).reduce((sum, letter) => sum * 256 + letter.charCodeAt(0), 0);
+    const fields = this.#font.axes();
+    for (let index = 0; index < fields.length; index += AXIS_FIELDS) {
+      const [axisTag, min = 0, normal = 0, max = 0] = fields.subarray(index);
+      if (axisTag === number) return { normal, range: [min, max] };
+    }
+    return undefined;
+  }
+}

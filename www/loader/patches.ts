@@ -1,0 +1,60 @@
+// Loads patches so that overlapping extensions share each request.
+
+import { IftError } from "./error.ts";
+import type { Download, Network } from "./network.ts";
+
+interface Request {
+  download: Promise<Download>;
+  controller: AbortController;
+  users: Set<object>;
+}
+
+const HTTP = /^https?:/;
+
+export class Patches {
+  readonly #network: Network;
+  readonly #fontUrl: string;
+  /** Kept until their last user is through, so that a patch that is not yet applied is found. */
+  readonly #requests = new Map<string, Request>();
+
+  constructor(network: Network, fontUrl: string) {
+    this.#network = network;
+    this.#fontUrl = fontUrl;
+  }
+
+  /**
+   * Starts a request on behalf of `user`, or joins one. `reference` is as the patch map has it.
+   * Requests are shared within an attempt, so that a retry is not handed the answer that failed.
+   */
+  async load(reference: string, user: object, attempt: number): Promise<Uint8Array> {
+    const url = this.#resolve(reference);
+    const key = `${attempt} ${url}`;
+    let request = this.#requests.get(key);
+    if (!request) {
+      // Patches do not change, so a cached one will do even if the server says nothing of caching.
+      const init: RequestInit = { cache: attempt > 0 ? "reload" : "force-cache" };
+      if (HTTP.test(this.#fontUrl)) init.referrer = this.#fontUrl;
+      const controller = new AbortController();
+      const download = this.#network.download(url, init, controller.signal);
+      this.#requests.set(key, (request = { download, controller, users: new Set() }));
+    }
+    request.users.add(user);
+    return (await request.download).bytes;
+  }
+
+  /** Ends a user's interest. A request that nobody else waits for is aborted. */
+  release(user: object): void {
+    for (const [key, { users, controller }] of this.#requests) {
+      if (!users.delete(user) || users.size > 0) continue;
+      controller.abort();
+      this.#requests.delete(key);
+    }
+  }
+
+  /** A font may name any HTTP URL, but no other kind outside its own folder. */
+  #resolve(reference: string): string {
+    const url = new URL(reference, this.#fontUrl).href;
+    if (HTTP.test(url) || url.startsWith(new URL(".", this.#fontUrl).href)) return url;
+    throw new IftError("load", url, "the patch is outside the font's folder");
+  }
+}
