@@ -3,7 +3,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { installBrowser } from "./lib/browser.ts";
-import { installDebian } from "./lib/debian.ts";
+import { installTestData } from "./lib/debian.ts";
 import { buildAll } from "./lib/dist.ts";
 import { root } from "./lib/paths.ts";
 import { choose, once, run, together } from "./lib/process.ts";
@@ -15,16 +15,6 @@ interface Suite {
   run(): Promise<void>;
 }
 
-const DEBIAN_PACKAGES = [
-  "fonts-noto-core",
-  "fonts-noto-cjk",
-  "fonts-noto-color-emoji",
-  "fonts-lmodern",
-  "opentype-sanitizer",
-  "woff2",
-];
-
-const fontsAndTools = once(() => installDebian(DEBIAN_PACKAGES, "the tests"));
 // This also builds the command, with which the JavaScript tests encode their fonts.
 const native = once(() => cargo(["test", "--no-run"]));
 const dist = once(() => buildAll());
@@ -33,15 +23,21 @@ const browsers = once(() => together([installBrowser("chromium"), installBrowser
 function nodeTests(folder: string): Promise<void> {
   const files = readdirSync(join(root, folder)).filter((name) => name.endsWith(".test.ts"));
   const paths = files.map((name) => join(folder, name));
-  return run(process.execPath, ["--import=tsx", "--test", "--test-reporter=spec", ...paths]);
+  return run(process.execPath, [
+    "--import=tsx",
+    "--test",
+    "--test-concurrency=2",
+    "--test-reporter=spec",
+    ...paths,
+  ]);
 }
 
 const SUITES: Record<string, Suite> = {
-  rust: { needs: [fontsAndTools, native], run: () => cargo(["test"]) },
+  rust: { needs: [installTestData, native], run: () => cargo(["test"]) },
   wasm: { needs: [], run: () => cargoWasm("test", ["wasm"], ["--test=wasm"]) },
   node: { needs: [native, dist], run: () => nodeTests("tests/node") },
   browser: {
-    needs: [fontsAndTools, browsers, native, dist],
+    needs: [installTestData, browsers, native, dist],
     run: () => nodeTests("tests/browser"),
   },
 };

@@ -32,3 +32,9 @@ export async function installDebian(packages: string[], purpose: string): Promis
     throw new Error(`Could not install ${what}. Install them as root and try again.`, { cause });
   });
 }
+
+/** The fonts and the outside judges that tests and benchmarks use. */
+export const installTestData = once(() => {
+  const fonts = ["noto-core", "noto-cjk", "noto-color-emoji", "lmodern"].map((f) => `fonts-${f}`);
+  return installDebian([...fonts, "opentype-sanitizer", "woff2"], "the tests and benchmarks");
+});

@@ -1,6 +1,7 @@
 // Fills dist/: each wasm module, the scripts that load it, and their type declarations.
 
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { brotliCompressSync } from "node:zlib";
 import { build } from "esbuild";
@@ -13,15 +14,29 @@ export function brotliSize(file: string): number {
   return brotliCompressSync(readFileSync(join(dist, file))).length;
 }
 
+/** The page module loads this only for an encoding that refers to Brotli's built-in dictionary. */
+export const DICTIONARY = "brotli-dictionary.wasm";
+
+/** Wraps the dictionary as a module's custom section, since servers know to compress wasm. */
+function writeDictionary(): void {
+  const { dictionary } = createRequire(import.meta.url)("brotli/dec/dictionary-data") as {
+    dictionary: Uint8Array;
+  };
+  const size = 1 + dictionary.length;
+  const sizeAsLeb128 = [(size & 0x7f) | 0x80, ((size >> 7) & 0x7f) | 0x80, size >> 14];
+  const [customSection, emptyName] = [0, 0];
+  const header = Buffer.from("\0asm\x01\0\0\0");
+  const section = Buffer.from([customSection, ...sizeAsLeb128, emptyName]);
+  writeFileSync(join(dist, DICTIONARY), Buffer.concat([header, section, dictionary]));
+}
+
+/** The budget is for the most that a page can download: the larger script, and both files. */
 function checkBudget(module: Module, budget: number): void {
-  const files = [`${module.name}.wasm`, ...Object.keys(module.entries).map((name) => `${name}.js`)];
-  const sizes = files.map(brotliSize);
-  const total = sizes.reduce((sum, size) => sum + size);
-  const terms = files.map((file, index) => `${file} ${sizes[index]}`).join(" + ");
-  say(`After Brotli: ${terms} = ${total} bytes, of a budget of ${budget}`);
-  if (total > budget) {
-    throw new Error(`${module.name} is ${total - budget} bytes over its budget in pkg.json.`);
-  }
+  const script = Math.max(...Object.keys(module.entries).map((name) => brotliSize(`${name}.js`)));
+  const usual = script + brotliSize(`${module.name}.wasm`);
+  const most = usual + brotliSize(DICTIONARY);
+  say(`A page downloads ${usual} bytes after Brotli, or ${most} with ${DICTIONARY}`);
+  if (most > budget) throw new Error(`That is over the budget of ${budget} bytes in pkg.json.`);
 }
 
 /** Bundles a compiled module into dist/, and fails if it is over its budget. */
@@ -33,10 +48,13 @@ export async function bundle(module: Module): Promise<void> {
     bundle: true,
     format: "esm",
     minify: true,
+    charset: "utf8",
     target: "es2022",
   });
   copyFileSync(compiledPath(module), join(dist, `${module.name}.wasm`));
-  if (module.brotliBudget !== undefined) checkBudget(module, module.brotliBudget);
+  if (module.brotliBudget === undefined) return;
+  writeDictionary();
+  checkBudget(module, module.brotliBudget);
 }
 
 /** Writes one declaration file for each entry point, with only what it exports. */

@@ -20,7 +20,7 @@ export interface Module {
   wasmOpt: string[];
   /** The scripts that load the module: dist/KEY.js is bundled from the value. */
   entries: Record<string, string>;
-  /** The most that the module and its scripts may take together, after `brotli -q 11`. */
+  /** For the module that pages load: the most that one may download, after `brotli -q 11`. */
   brotliBudget?: number;
 }
 

@@ -15,8 +15,8 @@ const tools = join(target, "tools");
 
 /** Where Cargo leaves the crate when it builds it as a wasm module. */
 export const wasmOutput = join(wasmTarget, WASM, "wasm", "iftkit.wasm");
-/** The `iftkit` command as tests build it. */
-export const devCommand = join(target, "debug", "iftkit");
+/** The `iftkit` command: the one that tests build, unless IFTKIT names another. */
+export const command = process.env["IFTKIT"] ?? join(target, "debug", "iftkit");
 
 function requireRust(): void {
   if (!which("cargo")) throw new Error("Rust is missing. Install it from https://rustup.rs.");
