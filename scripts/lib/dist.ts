@@ -1,12 +1,12 @@
 // Fills dist/: each wasm module, the scripts that load it, and their type declarations.
 
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { brotliCompressSync } from "node:zlib";
 import { build } from "esbuild";
 import { compile, compiledPath, type Module, modules } from "./modules.ts";
-import { dist, root } from "./paths.ts";
+import { dist, packageFile, root } from "./paths.ts";
 import { say } from "./process.ts";
 
 /** The size of a file of dist/ after `brotli -q 11`, which is Node's default quality. */
@@ -18,10 +18,9 @@ export function brotliSize(file: string): number {
 export const DICTIONARY = "brotli-dictionary.wasm";
 
 /** Wraps the dictionary as a module's custom section, since servers know to compress wasm. */
-function writeDictionary(): void {
-  const { dictionary } = createRequire(import.meta.url)("brotli/dec/dictionary-data") as {
-    dictionary: Uint8Array;
-  };
+async function writeDictionary(): Promise<void> {
+  const source = pathToFileURL(packageFile("brotli/dec/dictionary-data.js"));
+  const { dictionary } = (await import(source.href)) as { dictionary: Uint8Array };
   const size = 1 + dictionary.length;
   const sizeAsLeb128 = [(size & 0x7f) | 0x80, ((size >> 7) & 0x7f) | 0x80, size >> 14];
   const [customSection, emptyName] = [0, 0];
@@ -53,7 +52,7 @@ export async function bundle(module: Module): Promise<void> {
   });
   copyFileSync(compiledPath(module), join(dist, `${module.name}.wasm`));
   if (module.brotliBudget === undefined) return;
-  writeDictionary();
+  await writeDictionary();
   checkBudget(module, module.brotliBudget);
 }
 

@@ -104,7 +104,7 @@ export class Site {
    * limited to those characters, so that the others fall back.
    */
   async assertLooksWhole({ only } = {}) {
-    const actual = await this.page.screenshot({ optimizeForSpeed: true });
+    const actual = await this.page.screenshot();
     const range = only && Array.from(only, (c) => `U+${c.codePointAt(0).toString(16)}`).join();
     const rule = this.stylesheet
       .replace(/font-family:[^;]*/, "font-family: Whole")
@@ -118,7 +118,7 @@ export class Site {
       document.adoptedStyleSheets = [reference];
       const faces = await document.fonts.load("1em Whole");
       if (faces.length !== 1) throw new Error("the whole font did not load");`);
-    const expected = await this.page.screenshot({ optimizeForSpeed: true });
+    const expected = await this.page.screenshot();
     await this.run("document.adoptedStyleSheets = []");
     assertSamePixels(actual, expected);
     assert.deepEqual(this.crashes, []);
