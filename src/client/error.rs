@@ -64,6 +64,9 @@ pub enum Error {
         /// Which limit.
         reason: String,
     },
+    /// The module that pages download lacks Brotli's dictionary. Supply it and repeat the call.
+    #[doc(hidden)]
+    NeedsBrotliDictionary,
 }
 
 impl Error {
@@ -76,14 +79,20 @@ impl Error {
             | Self::StrayBytes { url }
             | Self::Incompatible { url } => Some(url),
             Self::Limit { url, .. } => url.as_deref(),
-            Self::Font { .. } | Self::PatchMap { .. } | Self::SubsetDefinition { .. } => None,
+            _ => None,
         }
+    }
+
+    /// Whether the specification forbids extending the font after this.
+    pub(super) fn is_final(&self) -> bool {
+        !matches!(self, Self::Load { .. } | Self::NeedsBrotliDictionary)
     }
 
     pub(super) fn in_font(fault: font::Error) -> Self {
         let reason = fault.to_string();
         match fault {
             font::Error::Limit(_) => Self::Limit { url: None, reason },
+            font::Error::NeedsBrotliDictionary => Self::NeedsBrotliDictionary,
             _ => Self::Font { reason },
         }
     }
@@ -110,6 +119,7 @@ impl Error {
     pub(super) fn in_patch(url: &str, fault: font::Error) -> Self {
         let (url, reason) = (url.to_owned(), fault.to_string());
         match fault {
+            font::Error::NeedsBrotliDictionary => Self::NeedsBrotliDictionary,
             font::Error::TooLarge => Self::TooLarge { url },
             font::Error::StrayBytes => Self::StrayBytes { url },
             font::Error::Limit(_) => Self::Limit {
@@ -139,6 +149,7 @@ impl fmt::Display for Error {
             | Self::Load { reason, .. }
             | Self::DamagedPatch { reason, .. }
             | Self::Limit { reason, .. } => f.write_str(reason),
+            Self::NeedsBrotliDictionary => font::Error::NeedsBrotliDictionary.fmt(f),
             Self::TooLarge { .. } => font::Error::TooLarge.fmt(f),
             Self::StrayBytes { .. } => font::Error::StrayBytes.fmt(f),
             Self::Incompatible { .. } => f.write_str(

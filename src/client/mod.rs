@@ -30,6 +30,9 @@ mod subset_definition;
 
 pub use error::Error;
 pub use extension::{Extension, Step};
+#[cfg(feature = "wasm")]
+#[doc(hidden)]
+pub use page::set_brotli_dictionary;
 pub use subset_definition::SubsetDefinition;
 
 use crate::font::{Sfnt, cmap};
@@ -103,7 +106,7 @@ impl IncrementalFont {
         self.stopped = step
             .as_ref()
             .err()
-            .filter(|error| !matches!(error, Error::Load { .. }))
+            .filter(|error| error.is_final())
             .cloned();
         step
     }

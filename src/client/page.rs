@@ -1,4 +1,4 @@
-//! What a page asks of a font in order to describe it to the browser.
+//! What only the page loader asks of the client.
 
 use read_fonts::types::{Fixed, Tag};
 
@@ -11,6 +11,11 @@ const GSUB_FEATURE_LIST: usize = 6;
 const FEATURE_RECORD_SIZE: usize = 6;
 /// A feature tag that nothing asks for.
 const HIDDEN_FEATURE: &[u8; 4] = b"zzzz";
+
+/// Gives the module Brotli's built-in dictionary. Returns false if the data is something else.
+pub fn set_brotli_dictionary(words: Vec<u8>) -> bool {
+    font::brotli::words::supply(words)
+}
 
 /// A variation axis, in user coordinates.
 pub(crate) struct Axis {

@@ -25,6 +25,8 @@ pub(crate) enum Error {
     /// Bytes follow the end of the data.
     StrayBytes,
     Limit(Limit),
+    /// A stream refers to Brotli's built-in words, which this build has yet to be given.
+    NeedsBrotliDictionary,
 }
 
 /// A bound on a size or a count, which keeps hostile input from taking all time or memory.
@@ -69,6 +71,7 @@ impl fmt::Display for Error {
                 )
             }
             Self::TooLarge => f.write_str("it decodes to more than the length that it declares"),
+            Self::NeedsBrotliDictionary => f.write_str("Brotli's dictionary is not loaded"),
             Self::StrayBytes => f.write_str("stray bytes follow its end"),
             Self::Limit(Limit { max, unit }) => write!(f, "the limit of {max} {unit} is exceeded"),
         }

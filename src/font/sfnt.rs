@@ -34,6 +34,7 @@ impl Sfnt {
     }
 
     /// Reads a plain font. [`decode`](super::decode) makes one of any container.
+    #[cfg(feature = "shaper")]
     pub fn parse(file: &[u8]) -> Result<Self> {
         Self::parse_at(file, 0)
     }

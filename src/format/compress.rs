@@ -5,10 +5,10 @@ use std::io;
 use brotli::enc::{BrotliEncoderParams, StandardAlloc};
 use brotli::{BrotliCompressCustomIoCustomDict, IoReaderWrapper, IoWriterWrapper};
 
+use crate::font::brotli::WINDOW_GAP;
+
 const MIN_WINDOW_BITS: u32 = 10;
 const MAX_WINDOW_BITS: u32 = 24;
-/// The bytes of a window that no reference can reach.
-const WINDOW_GAP: usize = 16;
 /// The qualities below this one ignore a shared dictionary, and use the built-in one.
 const MIN_QUALITY: u32 = 2;
 const BUFFER_SIZE: usize = 4096;

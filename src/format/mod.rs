@@ -8,6 +8,8 @@ mod glyph_keyed;
 mod patch_map;
 mod sparse_bit_set;
 mod table_keyed;
+#[cfg(all(test, feature = "encoder"))]
+mod tests;
 pub(crate) mod url_template;
 
 #[cfg(feature = "encoder")]

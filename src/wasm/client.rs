@@ -22,6 +22,7 @@ impl Failure {
             Error::StrayBytes { .. } => "strayBytes",
             Error::Incompatible { .. } => "incompatible",
             Error::Limit { .. } => "limit",
+            Error::NeedsBrotliDictionary => "dictionary",
         }
         .to_owned()
     }
@@ -35,6 +36,12 @@ impl Failure {
     pub fn message(&self) -> String {
         self.0.to_string()
     }
+}
+
+/// Answers a failure of the kind "dictionary". Returns false if the data is not the dictionary.
+#[wasm_bindgen(js_name = setBrotliDictionary)]
+pub fn set_brotli_dictionary(words: Vec<u8>) -> bool {
+    client::set_brotli_dictionary(words)
 }
 
 /// A subset definition.

@@ -11,8 +11,8 @@ use crate::common::{
 };
 
 struct Reference {
+    /// Decoded once, for the fontations client.
     initial_font: Vec<u8>,
-    /// Our client's reading of it, and the plain font that the other starts from.
     opened: IncrementalFont,
     files: BTreeMap<String, Vec<u8>>,
 }

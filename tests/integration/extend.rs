@@ -1,0 +1,222 @@
+//! `iftkit extend`, and the containers that an initial font may come in.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use iftkit::client::{Error, IncrementalFont, SubsetDefinition};
+use read_fonts::{FontRef, TableProvider};
+use skrifa::MetadataProvider;
+use tempfile::TempDir;
+
+use crate::common::{fails, iftkit, package, sfnt, succeeds, tables};
+use crate::conformance::fixture::*;
+
+/// A folder with `fonts/font.ttf`, which has this map, and an empty patch at each path.
+fn site(map: &Map, patches: &[&str]) -> (TempDir, PathBuf, PathBuf) {
+    let root = TempDir::new().unwrap();
+    let write = |path: &str, bytes: &[u8]| {
+        let path = root.path().join(path);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&path, bytes).unwrap();
+        path
+    };
+    for path in patches {
+        write(path, &empty_patch(1));
+    }
+    let font = write("fonts/font.ttf", &font_file(&[("IFT ", &map.bytes())]));
+    let output = root.path().join("out.ttf");
+    (root, font, output)
+}
+
+fn with_url(url: &str) -> Map {
+    let template = [&[url.len() as u8], url.as_bytes()].concat();
+    Map {
+        template,
+        ..map(1, GLYPH_KEYED, &[entry("a")])
+    }
+}
+
+fn open_file(path: &Path) -> IncrementalFont {
+    IncrementalFont::new(&fs::read(path).unwrap()).unwrap()
+}
+
+#[test]
+fn extends_for_text_features_and_axes() {
+    let entries = [
+        entry("a"),
+        entry("").layout(&["smcp"], &[]),
+        entry("").layout(&[], &[("slnt", -12, -8)]),
+    ];
+    let (_root, font, output) = site(
+        &map(1, GLYPH_KEYED, &entries),
+        &["fonts/1/04", "fonts/1/08", "fonts/1/0C"],
+    );
+    for (option, expected) in [
+        ("--text=a", vec!["1/04"]),
+        ("--feature=liga,smcp", vec!["1/08"]),
+        ("--axis=slnt=-10", vec!["1/0C"]),
+        ("--axis=slnt=-20:0", vec!["1/0C"]),
+        ("--all", vec!["1/04", "1/08", "1/0C"]),
+    ] {
+        let report = succeeds(&[&"extend", &font, &"-o", &output, &option, &"--json"]);
+        let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+        let urls: Vec<_> = report["roundTrips"][0]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|patch| &patch["url"])
+            .collect();
+        assert_eq!(urls, expected);
+        assert_eq!(report["extendedBytes"], fs::read(&output).unwrap().len());
+    }
+    assert!(!open_file(&output).needs_patches(&SubsetDefinition::all()));
+}
+
+#[test]
+fn wrong_usage_has_status_2() {
+    let (_root, font, output) = site(&with_url("patch"), &[]);
+    for option in [
+        "--json",
+        "--axis=wght",
+        "--axis=wght=bold",
+        "--axis=wght=9:1",
+        "--feature=smallcaps",
+    ] {
+        assert_eq!(
+            iftkit(&[&"extend", &font, &"-o", &output, &option])
+                .status
+                .code(),
+            Some(2),
+            "{option}"
+        );
+    }
+}
+
+#[test]
+fn a_failure_names_its_cause_and_keeps_the_old_output() {
+    let (root, font, output) = site(&with_url("missing.ifgk"), &["patch"]);
+    fs::write(&output, "old").unwrap();
+    for (input, words) in [
+        (font, "missing.ifgk"),
+        (root.path().join("patch"), "not an OpenType"),
+        (root.path().join("absent.woff2"), "absent.woff2"),
+    ] {
+        assert!(fails(&[&"extend", &input, &"-o", &output, &"--all"]).contains(words));
+        assert_eq!(fs::read(&output).unwrap(), b"old");
+    }
+}
+
+#[test]
+fn urls_resolve_as_on_a_server() {
+    for url in ["a%20b/100%.ifgk", "./x/../a b//100%25.ifgk?version=2#top"] {
+        let (_root, font, output) = site(&with_url(url), &["fonts/a b/100%.ifgk"]);
+        succeeds(&[&"extend", &font, &"-o", &output, &"--all"]);
+    }
+}
+
+#[test]
+fn a_url_cannot_lead_out_of_the_folder() {
+    let (root, font, output) = site(&with_url("patch"), &["outside"]);
+    let absolute = root.path().join("outside").display().to_string();
+    let mut urls = vec![
+        "../outside",
+        "a/../../outside",
+        "%2E%2e/outside",
+        "..%2Foutside",
+        "..\\outside",
+        &absolute,
+    ];
+    let file_url = format!("file://{absolute}");
+    urls.push(&file_url);
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink(&absolute, root.path().join("fonts/link")).unwrap();
+        urls.push("link");
+    }
+    for url in urls {
+        fs::write(&font, font_file(&[("IFT ", &with_url(url).bytes())])).unwrap();
+        let message = fails(&[&"extend", &font, &"-o", &output, &"--all"]);
+        assert!(message.contains("outside the font's folder"), "{message}");
+    }
+}
+
+#[test]
+fn an_oversized_file_is_refused_unread() {
+    let (_root, font, output) = site(&with_url("patch"), &[]);
+    fs::File::create(&font).unwrap().set_len(1 << 30).unwrap();
+    assert!(
+        fails(&[&"extend", &font, &"-o", &output, &"--all"]).contains("limit of 268435456 bytes")
+    );
+}
+
+#[test]
+fn woff_and_woff2_files_open_and_are_refused_when_cut_off() {
+    let read = |path: &str| fs::read(package(&format!("source-sans/{path}"))).unwrap();
+    let woff = read("WOFF/OTF/SourceSans3-Regular.otf.woff");
+    let woff2 = read("WOFF2/TTF/SourceSans3-Regular.ttf.woff2");
+    for (file, plain) in [
+        (&woff, read("OTF/SourceSans3-Regular.otf")),
+        (&woff2, sfnt(&woff2)),
+    ] {
+        let (opened, expected) = (
+            tables(&IncrementalFont::new(file).unwrap().to_bytes()),
+            tables(&plain),
+        );
+        assert!(
+            ["cmap", "GSUB", "hmtx"]
+                .iter()
+                .all(|&tag| opened[tag] == expected[tag])
+        );
+        assert!(
+            ["glyf", "CFF "]
+                .iter()
+                .all(|&tag| opened.get(tag) == expected.get(tag))
+        );
+        for length in [0, 3, 20, 60, file.len() / 2] {
+            assert!(matches!(
+                IncrementalFont::new(&file[..length]),
+                Err(Error::Font { .. })
+            ));
+        }
+    }
+}
+
+#[test]
+fn coverage_follows_each_cmap_format() {
+    use font_test_data::{CMAP6, CMAP10, CMAP12_FONT1, TINOS_SUBSET, TOFU};
+    let source_sans = fs::read(package("source-sans/TTF/SourceSans3-Regular.ttf")).unwrap();
+    for file in [
+        CMAP6,
+        CMAP10,
+        CMAP12_FONT1,
+        TINOS_SUBSET,
+        TOFU,
+        &source_sans,
+    ] {
+        let (ours, theirs) = (
+            IncrementalFont::new(file).unwrap(),
+            FontRef::new(file).unwrap(),
+        );
+        let (charmap, cmap) = (theirs.charmap(), theirs.cmap().unwrap());
+        let is_mapped = |&codepoint: &u32| {
+            // skrifa's choice of subtable leaves out formats 6 and 10.
+            let glyph = if charmap.has_map() {
+                charmap.map(codepoint)
+            } else {
+                cmap.map_codepoint(codepoint)
+            };
+            glyph.is_some_and(|glyph| glyph.to_u32() != 0)
+        };
+        let (mapped, unmapped): (Vec<_>, Vec<_>) = (0..0x2_0000).partition(is_mapped);
+        assert!(ours.covers(text("").add_codepoints(mapped.iter().copied())));
+        let neighbours = unmapped
+            .into_iter()
+            .filter(|codepoint| mapped.binary_search(&(codepoint + 1)).is_ok());
+        for codepoint in neighbours.take(20) {
+            assert!(
+                !ours.covers(text("").add_codepoints([codepoint])),
+                "U+{codepoint:04X}"
+            );
+        }
+    }
+}
