@@ -22,6 +22,7 @@ use read_fonts::{FontRef, TableProvider};
 use crate::format::{self, IFT, IFTX};
 use crate::outline::{self, Axes, Extent};
 use crate::plan::DesignSpace;
+pub(crate) use layout::feature_tags;
 
 const POST: Tag = Tag::new(b"post");
 /// The tables that are left out, and why.

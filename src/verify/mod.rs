@@ -1,1 +1,187 @@
-//! The verify stage.
+//! Checks that an encoding, from any encoder, renders as its source does.
+//!
+//! It applies every patch, and then shapes texts with the source and with the font as a client
+//! would extend it for each. Most of the texts are made from the source's own rules. Glyph ids and
+//! table bytes are never compared, and the dependency graph is never asked.
+//!
+//! ```
+//! use iftkit::verify::{Options, verify};
+//!
+//! # let source = font_test_data::NOTO_SERIF_DISPLAY_TRIMMED;
+//! # let (initial_font, folder) = (source, std::path::Path::new("fonts"));
+//! let fetch = |url: &str| std::fs::read(folder.join(url)).map_err(|error| error.to_string());
+//! let mut options = Options::default();
+//! options.texts.push("fine".into());
+//! let report = verify(source, 0, initial_font, fetch, &options, |_done, _total| ())?;
+//! for failure in &report.failures {
+//!     println!("{failure}");
+//! }
+//! assert!(report.passed);
+//! # Ok::<(), iftkit::verify::Error>(())
+//! ```
+
+mod blame;
+mod drawing;
+mod expansion;
+mod patches;
+mod probe;
+mod rendering;
+mod report;
+mod rules;
+mod spelling;
+mod texts;
+mod visits;
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use crate::client::{self, IncrementalFont, SubsetDefinition};
+use crate::font::{self, Sfnt};
+use patches::Patches;
+use rendering::Face;
+use report::Findings;
+pub use report::{Check, Failure, Report};
+
+/// What to try, beyond every character of the source.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// Texts of your own. Each is shaped as one run.
+    pub texts: Vec<String>,
+    /// The features for those texts, such as `smcp`, `-liga` or `salt=2`.
+    pub features: Vec<String>,
+    /// The position of those texts in the design space, in user units by axis tag.
+    pub axes: BTreeMap<String, f32>,
+    /// The most texts to make from the source's rules. The default is 3,000.
+    pub max_texts: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            texts: Vec::new(),
+            features: Vec::new(),
+            axes: BTreeMap::new(),
+            max_texts: 3000,
+        }
+    }
+}
+
+/// Why there is no verdict. A fault in an encoding is a [`Failure`] instead.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The source cannot be read.
+    #[error("cannot read the source font: {0}")]
+    Source(String),
+    /// The initial font cannot be read.
+    #[error("cannot open the IFT font: {0}")]
+    InitialFont(String),
+    /// A text, feature or axis position of the options cannot be shaped.
+    #[error("{0}")]
+    Options(String),
+    /// The encoding is larger than we verify. The message names the limit.
+    #[error("cannot verify the encoding: {0}")]
+    Limit(String),
+}
+
+/// Compares an encoding with `face` of its source, which is 0 except in a collection.
+///
+/// `fetch` gives the patch at a URL, or the reason why it cannot, and is asked once for each. The
+/// URL comes from the font and may be absolute or have `..` in it. `progress` is told how many
+/// steps are done, and of how many. The same input always gives the same report.
+pub fn verify(
+    source: &[u8],
+    face: u32,
+    ift_font: &[u8],
+    mut fetch: impl FnMut(&str) -> Result<Vec<u8>, String>,
+    options: &Options,
+    mut progress: impl FnMut(usize, usize),
+) -> Result<Report, Error> {
+    run(source, face, ift_font, &mut fetch, options, &mut progress)
+}
+
+fn run(
+    source: &[u8],
+    face: u32,
+    ift_font: &[u8],
+    fetch: &mut patches::Fetch,
+    options: &Options,
+    progress: &mut dyn FnMut(usize, usize),
+) -> Result<Report, Error> {
+    let source = font::decode(source, face).map_err(|error| Error::Source(error.to_string()))?;
+    let source = Face::new(source).map_err(Error::Source)?;
+    let initial =
+        IncrementalFont::new(ift_font).map_err(|error| Error::InitialFont(error.to_string()))?;
+    let tables =
+        Sfnt::parse(&initial.to_bytes()).map_err(|error| Error::InitialFont(error.to_string()))?;
+    let probes = texts::generate(&source, options)?;
+
+    let mut findings = Findings::default();
+    if !initial.is_incremental() {
+        findings.warn("the IFT font has no patch map, so it is compared as it is".into());
+    }
+    let patches = Patches::walk(&tables, fetch, &mut findings)
+        .map_err(|error| Error::Limit(error.to_string()))?;
+    let encoding = Encoding {
+        source,
+        initial,
+        patches,
+    };
+
+    let expanded = expansion::expand(&encoding, &mut findings);
+    let visits = visits::plan(&encoding, &probes);
+    // The checks of the expanded font are about a third of the work.
+    let total = visits.len() + visits.len() / 2 + 1;
+    visits::run(
+        &encoding,
+        &visits,
+        expanded.as_ref(),
+        &mut findings,
+        &mut |done| progress(done, total),
+    );
+    if let Some(expanded) = &expanded {
+        expansion::check(&encoding, expanded, &probes, &mut findings);
+    }
+    progress(total, total);
+    Ok(findings.into_report(&encoding.patches, &probes, visits.len()))
+}
+
+/// An encoding with all its patches at hand, and its source.
+struct Encoding {
+    source: Face,
+    initial: IncrementalFont,
+    patches: Patches,
+}
+
+/// The initial font, as far as it has been extended.
+#[derive(Clone)]
+struct Extended {
+    font: IncrementalFont,
+    /// The URLs of the patches loaded on the way.
+    loaded: Vec<String>,
+}
+
+impl Encoding {
+    fn open(&self) -> Extended {
+        Extended {
+            font: self.initial.clone(),
+            loaded: Vec::new(),
+        }
+    }
+
+    fn extend(
+        &self,
+        mut from: Extended,
+        target: &SubsetDefinition,
+    ) -> Result<Extended, client::Error> {
+        let round_trips = from
+            .font
+            .extend_with(target, |url| self.patches.file(url).map(<[u8]>::to_vec))?;
+        from.loaded
+            .extend(round_trips.into_iter().flatten().map(|patch| patch.url));
+        Ok(from)
+    }
+}

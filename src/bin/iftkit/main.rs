@@ -8,6 +8,7 @@ mod folder;
 mod inspect;
 mod patches;
 mod shape;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -26,6 +27,7 @@ enum Command {
     Depend(depend::Args),
     Extend(extend::Args),
     Inspect(inspect::Args),
+    Verify(verify::Args),
     Shape(shape::Args),
     Chain(chain::Args),
 }
@@ -35,6 +37,7 @@ fn run(command: Command) -> console::Result {
         Command::Depend(args) => depend::run(args),
         Command::Extend(args) => extend::run(args),
         Command::Inspect(args) => inspect::run(args),
+        Command::Verify(args) => verify::run(args),
         Command::Shape(args) => shape::run(args),
         Command::Chain(args) => chain::run(args),
     }

@@ -129,7 +129,7 @@ fn named<T: DeserializeOwned>(name: &str) -> std::result::Result<T, value::Error
     T::deserialize(name.to_lowercase().into_deserializer())
 }
 
-fn axis(text: &str) -> std::result::Result<(String, f32), &'static str> {
+pub fn axis(text: &str) -> std::result::Result<(String, f32), &'static str> {
     let parts = text.split_once('=');
     parts
         .and_then(|(tag, value)| Some((tag.to_owned(), value.parse().ok()?)))

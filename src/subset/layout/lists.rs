@@ -18,7 +18,7 @@ use write_fonts::tables::layout::{
     LangSys, Script, ScriptList, ScriptRecord,
 };
 
-use super::lookups::{LOOKUP_LIST_FIELD, lookup_list};
+use super::lookups::{LOOKUP_LIST_FIELD, NO_LOOKUPS, lookup_list};
 use crate::font::Limit;
 use crate::format::DEFAULT_FEATURES;
 use crate::subset::{Attempt, set_u16};
@@ -113,7 +113,7 @@ impl Lists {
         lookups: &[u16],
         subset: Option<&[u8]>,
     ) -> Attempt<Vec<u8>> {
-        let lookup_list = subset.map(lookup_list).transpose()?.unwrap_or(&[0, 0]);
+        let lookup_list = subset.map(lookup_list).transpose()?.unwrap_or(NO_LOOKUPS);
         if !lookup_list.starts_with(&(lookups.len() as u16).to_be_bytes()) {
             return Err("skera lost a lookup".into());
         }

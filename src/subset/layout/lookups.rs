@@ -2,19 +2,19 @@
 //!
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/chapter2#lookup-list-table>
 
-use read_fonts::tables::layout::LookupFlag;
 use read_fonts::types::Tag;
+use read_fonts::{FontRef, TableProvider};
 
 use super::GSUB;
+use crate::font::complex_chain::RawLookups;
 use crate::font::{Limit, Reader};
-use crate::subset::Attempt;
+use crate::subset::{Attempt, table};
 
 /// The position in the header of the lookup list's offset.
 pub(super) const LOOKUP_LIST_FIELD: usize = 8;
+pub(super) const NO_LOOKUPS: &[u8] = &[0, 0];
 
 const MAX_SUBTABLES: Limit = Limit::new(1 << 16, "lookup subtables");
-const GSUB_EXTENSION: u16 = 7;
-const GPOS_EXTENSION: u16 = 9;
 /// GSUB's reverse chaining substitution, and GPOS's chained context.
 const LAST_TYPE: u16 = 8;
 
@@ -36,53 +36,42 @@ pub(super) struct Subtable {
 pub(super) fn lookup_list(table: &[u8]) -> Attempt<&[u8]> {
     let mut header = Reader::new(table, "a layout table").at(LOOKUP_LIST_FIELD);
     Ok(match header.size(2)? {
-        0 => &[0, 0],
+        0 => NO_LOOKUPS,
         offset => header.at(offset).rest(),
     })
 }
 
 impl Lookups {
-    pub fn read(tag: Tag, table: &[u8]) -> Attempt<Self> {
-        let extension = if tag == GSUB {
-            GSUB_EXTENSION
-        } else {
-            GPOS_EXTENSION
-        };
-        let list = lookup_list(table)?;
-        let list_start = table.len().saturating_sub(list.len());
-        let mut list = Reader::new(list, "the lookup list");
-        let table = Reader::new(table, "a lookup");
+    pub fn read(font: &FontRef, tag: Tag) -> Attempt<Self> {
+        let table = table(font, tag)?;
         let mut this = Self {
             tag,
             lookups: Vec::new(),
             uses_mark_sets: false,
         };
+        if lookup_list(table)?.starts_with(NO_LOOKUPS) {
+            return Ok(this);
+        }
+        let malformed = || format!("{tag} has a malformed lookup");
+        let list = match tag {
+            GSUB => RawLookups::gsub(&font.gsub()?),
+            _ => RawLookups::gpos(&font.gpos()?),
+        };
+        let list = list.ok_or_else(malformed)?;
         let mut total = 0;
-        for _ in 0..list.size(2)? {
-            let start = list_start + list.size(2)?;
-            let mut lookup = table.at(start);
-            let (kind, flags, count) = (
-                lookup.uint(2)? as u16,
-                lookup.uint(2)? as u16,
-                lookup.size(2)?,
-            );
-            this.uses_mark_sets |= flags & LookupFlag::USE_MARK_FILTERING_SET.to_bits() != 0;
-            total += count;
+        for index in 0..list.count() {
+            let lookup = list.get(index).ok_or_else(malformed)?;
+            this.uses_mark_sets |= lookup.mark_filtering_set.is_some();
+            total += lookup.subtables().len();
             MAX_SUBTABLES.check(total)?;
-            let subtables = (0..count).map(|_| {
-                let position = start + lookup.size(2)?;
-                if kind != extension {
-                    return Ok(Subtable { kind, position });
-                }
-                let mut wrapper = table.at(position);
-                let (_format, kind, offset) =
-                    (wrapper.uint(2)?, wrapper.uint(2)? as u16, wrapper.size(4)?);
-                Ok(Subtable {
-                    kind,
-                    position: position.saturating_add(offset),
+            let subtables = lookup.subtables().map(|data| {
+                Some(Subtable {
+                    kind: lookup.kind,
+                    position: table.len() - data?.len(),
                 })
             });
-            this.lookups.push(subtables.collect::<Attempt<_>>()?);
+            this.lookups
+                .push(subtables.collect::<Option<_>>().ok_or_else(malformed)?);
         }
         Ok(this)
     }

@@ -31,14 +31,14 @@ const GSUB: Tag = Tag::new(b"GSUB");
 /// The layout tables to subset. A GSUB that skera cannot read, such as one with a complex chain
 /// lookup, is left out if it has no mark sets to be renumbered under it.
 pub(super) fn subsettable(font: &FontRef) -> Vec<Tag> {
-    let gsub = table(font, GSUB).and_then(|gsub| Lookups::read(GSUB, gsub));
-    match gsub {
+    match Lookups::read(font, GSUB) {
         Ok(gsub) if gsub.check_types().is_err() && !gsub.uses_mark_sets => vec![GDEF, GPOS],
         _ => vec![GDEF, GPOS, GSUB],
     }
 }
 
-pub(super) fn feature_tags(font: &FontRef) -> BTreeSet<Tag> {
+/// The features that GSUB and GPOS list.
+pub(crate) fn feature_tags(font: &FontRef) -> BTreeSet<Tag> {
     let lists = [
         font.gsub().and_then(|gsub| gsub.feature_list()),
         font.gpos().and_then(|gpos| gpos.feature_list()),
@@ -65,7 +65,7 @@ impl<'a> Layout<'a> {
         let (mut lists, mut positions) = (Vec::new(), Positions::default());
         for &tag in tags.iter().filter(|&&tag| tag != GDEF) {
             let Ok(data) = table(font, tag) else { continue };
-            let lookups = Lookups::read(tag, data)?;
+            let lookups = Lookups::read(font, tag)?;
             lookups.check_types()?;
             lists.push((tag, Lists::read(data)?));
             if tag == GPOS {
