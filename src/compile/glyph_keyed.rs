@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use read_fonts::types::{GlyphId, Tag};
 
 use super::content::Table;
-use super::effort::{Budget, Progress};
+use super::effort::{BEST, Budget, Progress, QUICK};
 use super::entries::{COMPRESSIBLE, Condition, Entries, Trigger};
 use super::names::{Kind, Names};
 use super::scope::{Scope, examples};
@@ -153,13 +153,12 @@ impl Job<'_> {
     pub fn run(&self, names: &Names) -> Result<Patch> {
         let glyph = |tag, id| self.outlines.glyph(tag, GlyphId::new(id));
         let compatibility_id = names.compatibility_id(Kind::GlyphKeyed, self.set);
-        let bytes = GlyphKeyedPatch::write(
-            compatibility_id,
-            &self.tags,
-            &self.glyphs,
-            glyph,
-            self.quality,
-        )?;
+        let write = |quality| GlyphKeyedPatch::write(compatibility_id, &self.tags, &self.glyphs, glyph, quality);
+        let mut bytes = write(QUICK)?;
+        // On a small patch the best quality is often not the smallest.
+        if self.quality == BEST {
+            bytes = std::cmp::min_by_key(bytes, write(BEST)?, Vec::len);
+        }
         Ok((names.url(Kind::GlyphKeyed, self.id)?, bytes))
     }
 
