@@ -30,6 +30,9 @@ mod segment;
 mod compile;
 
 #[cfg(feature = "encoder")]
+pub mod encode;
+
+#[cfg(feature = "encoder")]
 pub mod inspect;
 
 #[cfg(feature = "encoder")]

@@ -93,7 +93,7 @@ impl Plan {
 }
 
 /// Code points and features. A subset definition matches if it has any one of them.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Segment {
     /// Unicode code points.

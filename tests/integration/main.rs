@@ -14,3 +14,8 @@ mod plan;
 mod reference;
 mod shape;
 mod shape_fonts;
+mod corpus;
+mod plan;
+mod reference;
+mod segment;
+mod visits;

@@ -3,10 +3,13 @@
 mod chain;
 mod console;
 mod depend;
+mod encode;
 mod extend;
 mod folder;
 mod inspect;
 mod patches;
+mod plan;
+mod planning;
 mod shape;
 mod verify;
 
@@ -24,6 +27,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Encode(encode::Args),
+    Plan(plan::Args),
     Depend(depend::Args),
     Extend(extend::Args),
     Inspect(inspect::Args),
@@ -34,6 +39,8 @@ enum Command {
 
 fn run(command: Command) -> console::Result {
     match command {
+        Command::Encode(args) => encode::run(args),
+        Command::Plan(args) => plan::run(args),
         Command::Depend(args) => depend::run(args),
         Command::Extend(args) => extend::run(args),
         Command::Inspect(args) => inspect::run(args),

@@ -1,0 +1,84 @@
+//! What the user can choose about an encoding.
+
+use serde::Deserialize;
+
+use super::{Corpus, Error, Mode};
+use crate::plan::Plan;
+use crate::segment::Settings;
+
+/// The largest `min_group_size`. Far smaller groups already hide what a page says.
+const MAX_GROUP_SIZE: u32 = 1_000;
+
+/// Options for [`encode`](super::encode) and [`plan`](super::plan). The defaults suit any font.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Options {
+    /// The face of a collection, from 0.
+    pub face: u32,
+    /// The name of the font and stylesheet files, without extension. By default, the font's own.
+    pub name: Option<String>,
+    /// The main audience as a BCP 47 tag, such as `ja` or `zh-Hant`. By default, a guess.
+    pub language: Option<String>,
+    /// Pages of the site that the font is for.
+    #[serde(skip)]
+    pub corpus: Corpus,
+    /// A plan to compile, in place of making one.
+    pub plan: Option<Plan>,
+    /// For tests and teaching: segments of this many code points, with exact conditions, no
+    /// merging and no glyph moved into the initial font.
+    pub segment_size: Option<u32>,
+    /// What a request costs, in bytes. 200 by default.
+    pub request_cost: u32,
+    /// The fewest code points that a condition groups, so that a request says little about the
+    /// page. 4 by default.
+    pub min_group_size: u32,
+    /// The kinds of patch to use.
+    pub mode: Mode,
+    /// Overrides the plan's [`jump_ahead`](Plan::jump_ahead).
+    pub jump_ahead: Option<u32>,
+    /// Overrides the plan's [`use_prefetch_lists`](Plan::use_prefetch_lists).
+    pub prefetch: Option<bool>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            face: 0,
+            name: None,
+            language: None,
+            corpus: Corpus::default(),
+            plan: None,
+            segment_size: None,
+            request_cost: 200,
+            min_group_size: 4,
+            mode: Mode::default(),
+            jump_ahead: None,
+            prefetch: None,
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let reason = if self.segment_size == Some(0) {
+            "the segment size must be at least 1".to_owned()
+        } else if self.segment_size.is_some() && self.plan.is_some() {
+            "a plan has its own segments, so give a plan or a segment size, not both".to_owned()
+        } else if !(1..=MAX_GROUP_SIZE).contains(&self.min_group_size) {
+            format!("the minimum group size must be from 1 to {MAX_GROUP_SIZE}")
+        } else {
+            return Ok(());
+        };
+        Err(Error::Options { reason })
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            mode: self.mode,
+            segment_size: self.segment_size.map(|size| size as usize),
+            request_cost: self.request_cost as f32,
+            min_group_size: self.min_group_size as usize,
+        }
+    }
+}

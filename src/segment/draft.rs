@@ -1,0 +1,96 @@
+//! A plan under construction, which gives out the ids of segments and patches.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::plan::{ActivationCondition, Plan, Segment};
+
+/// A feature that no page asks for. Full expansion matches it, and so loads the glyphs that no
+/// text reaches.
+pub(super) const UNREACHED_FEATURE: &str = "zzzz";
+/// Such glyphs go into several patches, so that they compress in parallel.
+const UNREACHED_GLYPHS_A_PATCH: usize = 2_048;
+
+#[derive(Default)]
+pub(super) struct Draft {
+    pub plan: Plan,
+    ids: BTreeMap<Segment, u32>,
+}
+
+impl Draft {
+    /// The id of a segment, which is added if it is new.
+    pub fn segment(&mut self, segment: Segment) -> u32 {
+        let next = self.ids.len() as u32;
+        *self.ids.entry(segment).or_insert_with_key(|segment| {
+            self.plan.segments.insert(next, segment.clone());
+            next
+        })
+    }
+
+    /// Adds a patch, with the groups of segment ids of each of its conditions.
+    pub fn patch(
+        &mut self,
+        glyphs: BTreeSet<u32>,
+        conditions: impl IntoIterator<Item = Vec<BTreeSet<u32>>>,
+    ) {
+        if glyphs.is_empty() {
+            return;
+        }
+        let activated_patch = self.plan.glyph_patches.len() as u32;
+        self.plan.glyph_patches.insert(activated_patch, glyphs);
+        let conditions = conditions
+            .into_iter()
+            .map(|required_segments| ActivationCondition {
+                required_segments,
+                activated_patch,
+            });
+        self.plan.glyph_patch_conditions.extend(conditions);
+    }
+
+    /// Adds patches that only full expansion loads.
+    pub fn unreached(&mut self, glyphs: &[u32]) {
+        for glyphs in glyphs.chunks(UNREACHED_GLYPHS_A_PATCH) {
+            let segment = self.segment(Segment {
+                features: BTreeSet::from([UNREACHED_FEATURE.to_owned()]),
+                ..Segment::default()
+            });
+            let condition = vec![BTreeSet::from([segment])];
+            self.patch(glyphs.iter().copied().collect(), [condition]);
+        }
+    }
+
+    /// Adds a segment that a table-keyed patch loads.
+    pub fn non_glyph_segment(&mut self, segment: Segment) {
+        let id = self.segment(segment);
+        self.plan.non_glyph_segments.push(BTreeSet::from([id]));
+    }
+
+    /// Finishes the plan. The initial font covers whatever of `everything` no segment names.
+    pub fn finish(mut self, mut everything: Segment) -> Plan {
+        for segment in self.plan.segments.values() {
+            everything.remove(segment);
+        }
+        self.plan.initial_codepoints = everything.codepoints;
+        self.plan.initial_features = everything.features;
+        self.plan
+    }
+}
+
+impl Segment {
+    pub(super) fn of_codepoints(codepoints: BTreeSet<u32>) -> Self {
+        Self {
+            codepoints,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.codepoints.is_empty() && self.features.is_empty()
+    }
+
+    pub(super) fn remove(&mut self, other: &Self) {
+        for codepoint in &other.codepoints {
+            self.codepoints.remove(codepoint);
+        }
+        self.features.retain(|tag| !other.features.contains(tag));
+    }
+}

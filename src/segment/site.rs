@@ -1,0 +1,98 @@
+//! Learns a site's frequencies from its pages, starting from the built-in tables.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::audience::Profile;
+use super::corpus::Corpus;
+use super::frequency::{LANGUAGES, Language, background_rate, presence, rate_for};
+
+/// The share of visits that look like the corpus. The rest keep to the built-in tables.
+const SITE_SHARE: f32 = 0.95;
+/// A built-in frequency counts for as many pages as would show the character this often...
+const PRIOR_SIGHTINGS: f32 = 3.0;
+/// ...but for no more than this many, since a site's subject makes rare characters common.
+const MAX_PRIOR_PAGES: f32 = 40.0;
+/// A character on no more pages than this is grouped with the others of its page.
+const FEW_PAGES: usize = 2;
+
+/// Adds a profile for each language of the corpus, and leaves the `profiles` so far a small share.
+pub(super) fn blend(profiles: &mut Vec<Profile>, corpus: &Corpus) {
+    let pages = corpus.pages();
+    let total: f32 = profiles.iter().map(|profile| profile.weight).sum();
+    for profile in profiles.iter_mut() {
+        profile.weight *= (1.0 - SITE_SHARE) / total;
+    }
+    for (language, own) in by_language(&pages) {
+        profiles.push(Profile {
+            weight: SITE_SHARE * own.len() as f32 / pages.len() as f32,
+            rates: learn(&LANGUAGES[language], &own),
+        });
+    }
+}
+
+/// For each character that few pages have, the first of them.
+pub(super) fn pages_of_rare_characters(corpus: &Corpus) -> HashMap<u32, usize> {
+    let mut seen: HashMap<u32, (usize, usize)> = HashMap::new();
+    for (index, page) in corpus.pages().iter().enumerate() {
+        for codepoint in page.iter() {
+            seen.entry(*codepoint).or_insert((index, 0)).1 += 1;
+        }
+    }
+    seen.retain(|_, (_, count)| *count <= FEW_PAGES);
+    seen.into_iter().map(|(c, (page, _))| (c, page)).collect()
+}
+
+/// Sorts pages by the language whose characters are nearest, by cosine similarity.
+fn by_language<'a>(pages: &[&'a [u32]]) -> BTreeMap<usize, Vec<&'a [u32]>> {
+    let mut votes: HashMap<u32, Vec<(usize, f32)>> = HashMap::new();
+    for (index, language) in LANGUAGES.iter().enumerate() {
+        let chances: Vec<(u32, f32)> = beyond_ascii(language).collect();
+        let length = chances.iter().map(|(_, p)| p * p).sum::<f32>().sqrt();
+        for (codepoint, chance) in chances {
+            let vote = (index, chance / length);
+            votes.entry(codepoint).or_default().push(vote);
+        }
+    }
+    let english = LANGUAGES.iter().position(|language| language.tag == "en");
+    let mut sorted: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+    for page in pages {
+        let mut scores = vec![0.0f32; LANGUAGES.len()];
+        for (language, vote) in page.iter().filter_map(|c| votes.get(c)).flatten() {
+            scores[*language] += vote;
+        }
+        let scored = scores.iter().enumerate().filter(|(_, score)| **score > 0.0);
+        let best = scored.max_by(|a, b| a.1.total_cmp(b.1)).map(|(i, _)| i);
+        let language = best.or(english).unwrap_or_default();
+        sorted.entry(language).or_default().push(*page);
+    }
+    sorted
+}
+
+/// The chance of each character that a corpus page would record.
+fn beyond_ascii(language: &Language) -> impl Iterator<Item = (u32, f32)> {
+    let rates = language.rates.range(0x80..);
+    rates.map(|(codepoint, rate)| (*codepoint, presence(*rate)))
+}
+
+/// The posterior rates, with the language's table as the prior.
+fn learn(language: &Language, pages: &[&[u32]]) -> BTreeMap<u32, f32> {
+    let mut sightings: BTreeMap<u32, f32> = BTreeMap::new();
+    for codepoint in pages.iter().copied().flatten() {
+        *sightings.entry(*codepoint).or_default() += 1.0;
+    }
+    // The site's pages may be longer or shorter than the table's. One typical page damps the ratio.
+    let count = pages.len() as f32;
+    let typical = 1.0 + beyond_ascii(language).map(|(_, p)| p).sum::<f32>();
+    let length = (sightings.values().sum::<f32>() + typical) / (typical * (count + 1.0));
+
+    let mut rates = language.rates.clone();
+    let known = beyond_ascii(language).map(|(codepoint, _)| codepoint);
+    for codepoint in BTreeSet::from_iter(known.chain(sightings.keys().copied())) {
+        let rate = rates.entry(codepoint).or_insert(background_rate(codepoint));
+        let prior = presence(*rate * length);
+        let prior_pages = (PRIOR_SIGHTINGS / prior).min(MAX_PRIOR_PAGES);
+        let seen = sightings.get(&codepoint).copied().unwrap_or_default();
+        *rate = rate_for((seen + prior * prior_pages) / (count + prior_pages));
+    }
+    rates
+}
