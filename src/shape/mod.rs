@@ -9,14 +9,14 @@
 //!
 //! # fn main() -> Result<(), iftkit::shape::Error> {
 //! let font = font_test_data::NOTO_SERIF_DISPLAY_TRIMMED;
-//! let rules = "chain swap { sub a b+' by c; } swap;";
+//! let rules = "chain run { sub i j+' by k; } run;";
 //! let added = add_rules(font, 0, rules.as_bytes())?;
 //!
 //! let mut options = Options::default();
 //! options.steps = true;
-//! let shaped = shape(&added.font, "abb", &options)?;
+//! let shaped = shape(&added.font, "ijj", &options)?;
 //! assert_eq!(shaped.steps[0].kind, "complex chain");
-//! assert_eq!(shaped.glyphs, shape(font, "acc", &Options::default())?.glyphs);
+//! assert_eq!(shaped.glyphs, shape(font, "ikk", &Options::default())?.glyphs);
 //! # Ok(())
 //! # }
 //! ```

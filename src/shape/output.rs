@@ -54,7 +54,7 @@ pub struct Glyph {
 pub struct Outline {
     /// The glyph id.
     pub glyph: u32,
-    /// The glyph's name in the font, else its character, else `gid` and its id.
+    /// The glyph's name in the font, else one such as `a`, `uni0301` or `gid12`, as rules take.
     pub name: String,
     /// SVG path data. It is empty for a blank glyph, and for one that is not loaded yet.
     pub path: String,

@@ -102,6 +102,42 @@ fn the_fonts_own_lookups_work_as_before() {
 }
 
 #[test]
+fn added_rules_reach_the_features_that_variations_put_in() {
+    let source = font_test_data::MATERIAL_SYMBOLS_SUBSET;
+    let rules = b"lookup l { sub n by m; } l; feature rclt { lookup l; } rclt; feature abvm { lookup l; } abvm;";
+    let font = add_rules(source, 0, rules).unwrap().font;
+    let glyphs = |font, text, fill| {
+        let options = options(|it| {
+            it.axes = [("FILL".into(), fill)].into();
+            it.features = vec!["-abvm".into()];
+        });
+        shape(font, text, &options).unwrap().glyphs
+    };
+    assert_ne!(glyphs(source, "mail", 0.0), glyphs(source, "mail", 1.0));
+    for fill in [0.0, 1.0] {
+        assert_eq!(glyphs(&font, "mailn", fill), glyphs(source, "mailm", fill));
+    }
+}
+
+#[test]
+fn lists_that_overlap_to_a_huge_size_are_refused() {
+    // A thousand features share one table of two thousand lookups.
+    let records = shorts(&[0x6363, 0x6D70, 6002]).repeat(1000);
+    let gsub = [
+        shorts(&[1, 0, 0, 10, 0, 1000]),
+        records,
+        shorts(&[0, 2000]),
+        vec![0; 4000],
+    ];
+    let font = with_tables(&tiny_font(), &[("GSUB", &gsub.concat())]);
+    let error = add_rules(&font, 0, REORDER.as_bytes()).unwrap_err();
+    assert!(
+        error.to_string().contains("limit of 1000000 items"),
+        "{error}"
+    );
+}
+
+#[test]
 fn errors_give_their_line_and_column() {
     let deep = format!("chain c {{ sub {}▸{}a", "(".repeat(32), "(".repeat(9999));
     let doubling = format!("@a = [a b]; {}", "@a = [@a @a];".repeat(19)) + "@a = [@a ▸@a];";

@@ -32,7 +32,9 @@ pub fn run(args: Args) -> Result {
     write_whole(&args.output, &added.font)
         .map_err(|error| format!("cannot write {}: {error}", args.output.display()))?;
     if !added.chains.is_empty() {
-        console::note("warning: browsers do not know complex chains, and may reject the font");
+        console::note(
+            "warning: browsers do not know complex chains, and reject a font that has one",
+        );
     }
     console::report(&added, args.json, words)
 }

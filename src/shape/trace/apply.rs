@@ -201,9 +201,15 @@ impl<'a> Tracer<'a> {
     }
 
     fn run_forward(&mut self, lookup: &RawLookup<'a>) {
+        // Most lookups pass over most glyphs, so their subtables are searched once for each.
+        let mut is_covered = BTreeMap::new();
         let mut at = 0;
         while at < self.buffer.len() && self.limits.spend(1) {
-            let next = self.can_start_at(at).then(|| self.apply(lookup, at));
+            let glyph = self.buffer[at].id();
+            let may_apply = *is_covered
+                .entry(glyph)
+                .or_insert_with(|| self.may_cover(lookup, glyph));
+            let next = (may_apply && self.can_start_at(at)).then(|| self.apply(lookup, at));
             at = next.flatten().unwrap_or(at + 1);
             self.buffer.edits.clear();
         }

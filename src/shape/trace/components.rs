@@ -1,6 +1,6 @@
 //! Ligature components: how substitutions number them, under each of the three behaviours.
 //!
-//! <https://github.com/OpenType/opentype-layout/blob/master/docs/ligatures.md>
+//! See `docs/shaping.md`.
 
 use read_fonts::tables::gdef::GlyphClassDef;
 use unicode_properties::GeneralCategory;

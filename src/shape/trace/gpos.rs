@@ -19,8 +19,8 @@ const CURSIVE: u16 = 3;
 const MARK_TO_BASE: u16 = 4;
 const MARK_TO_LIGATURE: u16 = 5;
 const MARK_TO_MARK: u16 = 6;
-const CONTEXT: u16 = 7;
-const CHAINED_CONTEXT: u16 = 8;
+pub(super) const CONTEXT: u16 = 7;
+pub(super) const CHAINED_CONTEXT: u16 = 8;
 
 type Device<'a> = Option<Result<DeviceOrVariationIndex<'a>, ReadError>>;
 

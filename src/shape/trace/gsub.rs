@@ -17,7 +17,7 @@ pub(in crate::shape) const SINGLE: u16 = 1;
 pub(in crate::shape) const MULTIPLE: u16 = 2;
 pub(in crate::shape) const ALTERNATE: u16 = 3;
 pub(in crate::shape) const LIGATURE: u16 = 4;
-const CONTEXT: u16 = 5;
+pub(super) const CONTEXT: u16 = 5;
 pub(in crate::shape) const CHAINED_CONTEXT: u16 = 6;
 pub(super) const REVERSE_CHAIN: u16 = 8;
 

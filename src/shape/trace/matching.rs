@@ -2,15 +2,19 @@
 //!
 //! <https://learn.microsoft.com/typography/opentype/spec/chapter2#lookupFlags>
 
-use read_fonts::ReadError;
 use read_fonts::tables::gdef::GlyphClassDef;
-use read_fonts::tables::layout::{CoverageTable, LookupFlag};
-use read_fonts::types::GlyphId;
+use read_fonts::tables::layout::{
+    ChainedSequenceContextFormat3, CoverageTable, LookupFlag, SequenceContextFormat3,
+};
+use read_fonts::types::{GlyphId, Offset16};
+use read_fonts::{FontData, FontRead, ReadError, ResolveOffset};
 
 use super::apply::{Table, Tracer};
 use super::buffer::Slot;
 use super::limits::MAX_CONTEXT_LENGTH;
 use super::unicode::{ZERO_WIDTH_JOINER, ZERO_WIDTH_NON_JOINER};
+use super::{gpos, gsub};
+use crate::font::complex_chain::RawLookup;
 
 /// The glyphs that a lookup ignores.
 #[derive(Clone, Copy)]
@@ -38,6 +42,11 @@ pub(super) enum Part {
 /// The index of a glyph in a coverage table.
 pub(super) fn covered(coverage: Result<CoverageTable, ReadError>, glyph: GlyphId) -> Option<usize> {
     coverage.ok()?.get(glyph).map(|index| index as usize)
+}
+
+/// Whether a contextual subtable is in format 3. Every other has its coverage after its format.
+fn has_coverage_lists(data: FontData) -> bool {
+    data.read_at::<u16>(0) == Ok(3)
 }
 
 impl Tracer<'_> {
@@ -74,6 +83,34 @@ impl Tracer<'_> {
 
     pub fn has_feature(&self, slot: &Slot) -> bool {
         self.active.planned.feature_for(slot).is_some()
+    }
+
+    /// Whether some subtable of the active lookup may have a glyph in its first coverage table.
+    pub fn may_cover(&self, lookup: &RawLookup, glyph: GlyphId) -> bool {
+        let coverage_index = |data: FontData<'_>| {
+            let coverage = match (self.active.table, lookup.kind) {
+                (Table::Gsub, gsub::CONTEXT) | (Table::Gpos, gpos::CONTEXT)
+                    if has_coverage_lists(data) =>
+                {
+                    SequenceContextFormat3::read(data).ok()?.coverages().get(0)
+                }
+                (Table::Gsub, gsub::CHAINED_CONTEXT) | (Table::Gpos, gpos::CHAINED_CONTEXT)
+                    if has_coverage_lists(data) =>
+                {
+                    ChainedSequenceContextFormat3::read(data)
+                        .ok()?
+                        .input_coverages()
+                        .get(0)
+                }
+                _ => data
+                    .read_at::<Offset16>(size_of::<u16>())
+                    .ok()?
+                    .resolve(data),
+            };
+            Some(coverage.ok()?.get(glyph))
+        };
+        let mut subtables = lookup.subtables().take_while(|_| self.limits.spend(1));
+        subtables.any(|data| data.and_then(coverage_index) != Some(None))
     }
 
     pub fn can_start_at(&self, at: usize) -> bool {
