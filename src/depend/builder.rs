@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Error;
-use super::link::{Features, Link, Node, Rule};
+use super::link::{Features, Link, NO_FEATURES, Node, Rule};
 use super::lists::{ListId, Lists};
 
 /// Edges in one graph, before duplicates are merged.
@@ -57,7 +57,9 @@ impl Builder {
 
     /// Adds an edge, unless it leads nowhere new.
     pub fn push(&mut self, link: Link) -> Result<(), Error> {
-        self.spend(1)?;
+        // Whatever reads the edge later goes through these too.
+        let tags = self.features[link.features as usize].tags.len();
+        self.spend(1 + tags + self.lists[link.context].len() + self.lists[link.ligature].len())?;
         if link.source != link.target && self.has(link.source) && self.has(link.target) {
             self.links.push(link);
         }
@@ -107,31 +109,29 @@ impl Builder {
     pub fn merge_duplicates(&mut self) {
         let mut links = std::mem::take(&mut self.links);
         links.sort_unstable();
-        let mut unions = BTreeMap::new();
-        links.dedup_by(|next, kept| {
-            let pair = (kept.features, next.features);
-            let features = kept.features;
-            let same = *kept == Link { features, ..*next };
-            if same && pair.0 != pair.1 {
-                kept.features = *unions
-                    .entry(pair)
-                    .or_insert_with(|| self.unite_features(pair.0, pair.1));
-            }
-            same
-        });
-        links.shrink_to_fit();
-        self.links = links;
+        let bare = |link: &Link| Link {
+            features: NO_FEATURES,
+            ..*link
+        };
+        for same in links.chunk_by(|a, b| bare(a) == bare(b)) {
+            let features = match same[0].features == same[same.len() - 1].features {
+                true => same[0].features,
+                false => self.unite_features(same),
+            };
+            self.links.push(Link {
+                features,
+                ..same[0]
+            });
+        }
     }
 
-    fn unite_features(&mut self, first: u32, second: u32) -> u32 {
-        let (first, second) = (
-            &self.features[first as usize],
-            &self.features[second as usize],
-        );
-        self.intern_features(Features {
-            tags: &first.tags | &second.tags,
-            always: first.always || second.always,
-        })
+    fn unite_features(&mut self, links: &[Link]) -> u32 {
+        let mut union = Features::default();
+        for features in links.iter().map(|it| &self.features[it.features as usize]) {
+            union.tags.extend(&features.tags);
+            union.always |= features.always;
+        }
+        self.intern_features(union)
     }
 }
 

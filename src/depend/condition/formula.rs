@@ -3,6 +3,7 @@
 //! A formula is a list of terms, any of which is enough. A term is a list of clauses, all of which
 //! are needed. A clause is a list of units, any of which is enough. All three are interned.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap};
 
 use super::Condition;
@@ -14,6 +15,16 @@ type Clause = ListId;
 
 /// The formula without terms.
 pub(super) const NEVER: Formula = EMPTY;
+
+/// Units and gates visited for one font. Past this, the glyphs that remain are always needed.
+const MAX_STEPS: usize = 400_000_000;
+/// Storing a unit is worth this many steps, which bounds memory too.
+const UNIT_STEPS: usize = 8;
+/// Building or sorting out a term is worth this many steps.
+const TERM_STEPS: usize = 32;
+
+/// A union in the making drops its repeats once it has this many units.
+const COMPACT_FROM: usize = 1 << 16;
 
 /// The most that a formula may hold.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -31,6 +42,7 @@ pub(super) struct Formulas {
     digests: Vec<u128>,
     always: Formula,
     products: HashMap<(Formula, Formula, Size), Formula>,
+    steps: Cell<usize>,
 }
 
 impl Default for Formulas {
@@ -44,6 +56,7 @@ impl Default for Formulas {
             clauses: Lists::default(),
             digests: vec![0],
             products: HashMap::new(),
+            steps: Cell::new(0),
         }
     }
 }
@@ -51,6 +64,12 @@ impl Default for Formulas {
 impl Formulas {
     pub fn always(&self) -> Formula {
         self.always
+    }
+
+    /// Counts work, and says whether there has been too much.
+    pub fn spend(&self, steps: usize) -> bool {
+        self.steps.set(self.steps.get().saturating_add(steps));
+        self.steps.get() > MAX_STEPS
     }
 
     pub fn any_unit(&mut self, units: Vec<u32>) -> Formula {
@@ -62,7 +81,10 @@ impl Formulas {
     /// A formula that holds whenever all of these do.
     pub fn all(&mut self, formulas: impl Iterator<Item = Formula>, size: Size) -> Formula {
         let formulas = sorted(formulas).into_iter();
-        formulas.fold(self.always, |product, next| self.both(product, next, size))
+        formulas.fold(self.always, |product, next| match self.spend(1) {
+            true => product,
+            false => self.both(product, next, size),
+        })
     }
 
     /// A formula that holds whenever `known` or one of `others` does. It is `known` itself if they
@@ -88,11 +110,15 @@ impl Formulas {
         self.simplify(terms, size)
     }
 
-    pub fn to_condition(&mut self, formula: Formula) -> Condition {
+    pub fn condition(&mut self, formula: Formula) -> Condition {
         if formula == NEVER {
             return Condition::Never;
         }
-        if formula == self.always {
+        let clauses = self.formulas[formula]
+            .iter()
+            .flat_map(|&it| &self.terms[it]);
+        let units: usize = clauses.map(|&it| self.clauses[it].len()).sum();
+        if formula == self.always || self.spend(units.saturating_mul(UNIT_STEPS)) {
             return Condition::Always;
         }
         let formula = self.without_repeats(formula);
@@ -160,7 +186,7 @@ impl Formulas {
     /// A formula of at most `size` that every one of the terms implies.
     fn simplify(&mut self, terms: Vec<Term>, size: Size) -> Formula {
         let mut terms = sorted(terms);
-        if terms.contains(&EMPTY) {
+        if terms.contains(&EMPTY) || self.spend(terms.len() * TERM_STEPS) {
             return self.always;
         }
         while self.factor(&mut terms, size) {}
@@ -168,6 +194,9 @@ impl Formulas {
         terms.sort_by_key(|&term| self.terms[term].len());
         let mut kept: Vec<Term> = Vec::new();
         for mut term in terms {
+            if self.spend(TERM_STEPS) {
+                return self.always;
+            }
             if kept.iter().any(|&other| self.implies(term, other)) {
                 continue;
             }
@@ -190,7 +219,7 @@ impl Formulas {
     /// Joins terms that differ in one clause, which loses nothing: `a & b | a & c` is
     /// `a & (b | c)`. Returns whether there were any.
     fn factor(&mut self, terms: &mut Vec<Term>, size: Size) -> bool {
-        if terms.len() < 2 {
+        if terms.len() < 2 || self.spend(terms.len() * TERM_STEPS) {
             return false;
         }
         let mut groups = BTreeMap::<Vec<Clause>, Vec<(usize, Clause)>>::new();
@@ -254,8 +283,10 @@ impl Formulas {
     }
 
     fn clause(&mut self, units: Vec<u32>) -> Clause {
+        self.spend(units.len());
         let clause = self.clauses.intern(units);
         if clause as usize == self.digests.len() {
+            self.spend(self.clauses[clause].len() * UNIT_STEPS);
             let bits = self.clauses[clause].iter().map(|it| 1 << (it % u128::BITS));
             self.digests
                 .push(bits.fold(0, |digest, bit: u128| digest | bit));
@@ -264,7 +295,17 @@ impl Formulas {
     }
 
     fn union(&mut self, clauses: impl Iterator<Item = Clause>) -> Clause {
-        let units = clauses.flat_map(|it| &self.clauses[it]).copied().collect();
+        let mut units = Vec::new();
+        let mut distinct = 0;
+        for clause in clauses {
+            units.extend(&self.clauses[clause]);
+            // Thousands of clauses may hold the same thousands of units.
+            if units.len() > COMPACT_FROM.max(2 * distinct) {
+                self.spend(units.len());
+                units = sorted(units);
+                distinct = units.len();
+            }
+        }
         self.clause(units)
     }
 
@@ -286,7 +327,15 @@ impl Formulas {
             return false;
         }
         let (part, whole) = (&self.clauses[part], &self.clauses[whole]);
-        part.len() < whole.len() && part.iter().all(|unit| whole.binary_search(unit).is_ok())
+        if part.len() >= whole.len() {
+            return false;
+        }
+        let shared = part
+            .iter()
+            .take_while(|it| whole.binary_search(it).is_ok())
+            .count();
+        self.spend(shared);
+        shared == part.len()
     }
 
     /// Roughly what share of their units two clauses have in common, in 128ths.

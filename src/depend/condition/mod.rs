@@ -71,11 +71,7 @@ pub(super) fn derive(circuit: &Circuit, initial: &Unit, units: &[Unit]) -> Vec<C
     let formulas = circuit
         .kept_gates()
         .map(|it| solver.gates[it as usize].formula);
-    let formulas: Vec<Formula> = formulas.collect();
-    let conditions = formulas.into_iter();
-    conditions
-        .map(|it| solver.formulas.to_condition(it))
-        .collect()
+    formulas.map(|it| solver.formulas.condition(it)).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -137,15 +133,18 @@ impl<'a> Solver<'a> {
             return;
         }
         let inputs = self.circuit.inputs(gate).iter();
+        let exhausted = self.formulas.spend(1 + inputs.len());
         let inputs = inputs.map(|&input| &self.gates[input as usize]);
         let mut fresh = inputs
             .clone()
             .filter(|it| it.changed >= state.evaluated)
             .peekable();
-        if fresh.peek().is_none() {
+        if fresh.peek().is_none() && !exhausted {
             return;
         }
-        let formula = if self.circuit.needs_all(gate) {
+        let formula = if exhausted {
+            self.formulas.always()
+        } else if self.circuit.needs_all(gate) {
             self.formulas
                 .all(inputs.map(|it| it.formula), size_after(0))
         } else {

@@ -25,6 +25,9 @@ use lookup::{Context, Lookup};
 /// Past this many edges, contexts are left out, which gives one edge for each substitution.
 const MAX_CONTEXTUAL_EDGES: usize = 2_000_000;
 
+/// Queueing or remembering a visit is worth this many of the builder's steps.
+const VISIT_STEPS: usize = 20;
+
 /// Indic shapers try these features on two or three glyphs alone to learn how a consonant behaves.
 const PROBED_FEATURES: [&[u8; 4]; 5] = [b"blwf", b"pref", b"pstf", b"rphf", b"vatu"];
 
@@ -236,7 +239,7 @@ impl<'a> Walk<'a> {
         let mut moved_from = usize::MAX;
         for call in &rule.calls {
             self.builder
-                .spend(size_of::<Visit>() + input.len() + rule.around.len())?;
+                .spend(VISIT_STEPS + input.len() + rule.around.len())?;
             let Some(called) = self.lookups.get(usize::from(call.lookup)) else {
                 continue;
             };
@@ -279,7 +282,7 @@ impl<'a> Walk<'a> {
             return Ok(known);
         }
         let members = self.builder.lists.share(set);
-        self.builder.spend(size_of::<Visit>() + members.len())?;
+        self.builder.spend(VISIT_STEPS + members.len())?;
         let lists = &mut self.builder.lists;
         let mut shared = members.to_vec();
         shared.retain(|&glyph| lists.contains(active, glyph));

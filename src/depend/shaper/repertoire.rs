@@ -16,8 +16,10 @@ use crate::depend::characters::Characters;
 const SCRIPT_PLANES: RangeInclusive<char> = '\0'..='\u{1FFFF}';
 /// The accents that any script may borrow.
 pub(super) const COMMON_ACCENTS: RangeInclusive<u32> = 0x300..=0x36F;
-/// Marks that never follow a dotted circle in a real text, and that stop normalisation.
-const VARIATION_SELECTORS: RangeInclusive<char> = '\u{FE00}'..='\u{FE0F}';
+/// Marks that stop normalisation, and that a font need not have.
+const VARIATION_SELECTORS: [RangeInclusive<u32>; 2] = [0xFE00..=0xFE0F, 0xE0100..=0xE01EF];
+/// Other marks that a font need not have, since shapers hide them.
+const HIDDEN_MARKS: [RangeInclusive<u32>; 2] = [0x17B4..=0x17B5, 0x180B..=0x180F];
 
 /// Characters of no one script that syllabic shapers give a role: superscript digits, Vedic signs
 /// and joiners.
@@ -87,15 +89,16 @@ impl Repertoire {
         let is_likely = |mark: char| {
             characters.has(mark.into())
                 || COMMON_ACCENTS.contains(&mark.into())
+                || HIDDEN_MARKS.iter().any(|it| it.contains(&mark.into()))
                 || mark
                     .script_extension()
                     .iter()
                     .any(|it| scripts.contains(&it))
         };
         let marks = SCRIPT_PLANES
-            .filter(|&it| is_combining_mark(it) && !VARIATION_SELECTORS.contains(&it))
-            .filter(|&mark| is_likely(mark))
+            .filter(|&it| is_combining_mark(it) && is_likely(it))
             .map(u32::from)
+            .filter(|mark| !VARIATION_SELECTORS.iter().any(|it| it.contains(mark)))
             .collect();
 
         scripts.retain(|&script| is_syllabic(script));
@@ -123,6 +126,7 @@ impl Repertoire {
     /// other characters break a syllable, such as a lone repha, is best known to the shaper.
     pub fn needing_a_base(&self, bare_font: &Font, circle: u32) -> BTreeSet<u32> {
         let mut needy = self.marks.clone();
+        needy.extend(VARIATION_SELECTORS.into_iter().flatten());
         let font = ShaperFont::new(bare_font);
         let mut buffer = Buffer::new();
         for (&tag, letters) in &self.syllabic {
