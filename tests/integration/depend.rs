@@ -12,14 +12,14 @@ use serde_json::{Value, json};
 use skrifa::MetadataProvider;
 use write_fonts::FontBuilder;
 
-use crate::common::{fails, package, succeeds, system_font};
-use crate::depend_shaping::font_of;
+use crate::common::{fails, succeeds, system_font};
+use crate::depend_shaping::{font_of, google_font};
 
-fn roboto() -> PathBuf {
-    package("@expo-google-fonts/roboto/400Regular/Roboto_400Regular.ttf")
+pub fn roboto() -> PathBuf {
+    google_font("roboto", "Roboto")
 }
 
-fn glyph(font: &[u8], character: char) -> u32 {
+pub fn glyph(font: &[u8], character: char) -> u32 {
     FontRef::new(font)
         .unwrap()
         .charmap()

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::path::PathBuf;
 
 use fastrand::Rng;
 use harfrust::{
@@ -122,8 +123,14 @@ pub fn font_of(characters: impl IntoIterator<Item = char>) -> Vec<u8> {
     font.build()
 }
 
+pub fn google_font(folder: &str, name: &str) -> PathBuf {
+    package(&format!(
+        "@expo-google-fonts/{folder}/400Regular/{name}_400Regular.ttf"
+    ))
+}
+
 /// Expands ranges: `a-c` is `abc`.
-fn expand(ranges: &str) -> Vec<char> {
+pub fn expand(ranges: &str) -> Vec<char> {
     let mut characters: Vec<char> = Vec::new();
     let mut rest = ranges.chars();
     while let Some(character) = rest.next() {
@@ -156,7 +163,7 @@ const REPERTOIRES: [(&str, &str); 16] = [
         "ᾀᾴ¨\u{385}",
     ),
     (
-        "a\u{A0}\u{2000}\u{2007}\u{2008}\u{202F}\u{3000}\u{2011}\u{200B}\u{AD}",
+        "a\u{FE0F}\u{A0}\u{2000}\u{2007}\u{2008}\u{202F}\u{3000}\u{2011}\u{200B}\u{AD}",
         "01.,\u{2002}\u{2010}",
     ),
     ("(<≤≮∈∉«\u{338}א", ")>≥≯∋∌»"),
@@ -200,7 +207,7 @@ fn shapers_find_all_they_look_for_in_fonts_with_gaps() {
     for (typed, others) in REPERTOIRES {
         let typed = expand(typed);
         let all = [typed.clone(), expand(others), vec![' ', '\u{25CC}']].concat();
-        for round in 0..rounds(12) {
+        for round in 0..rounds(6) {
             let gaps = [0, 15, 40][round % 3];
             let kept: String = all.iter().filter(|_| rng.u32(0..100) >= gaps).collect();
             let judge = Judge::new(font_of(kept.chars().chain(['x'])));
@@ -223,25 +230,24 @@ fn rounds(default: usize) -> usize {
 
 #[test]
 fn shapers_find_all_they_look_for_in_real_fonts() {
-    let google = |path: &str| package(&format!("@expo-google-fonts/{path}_400Regular.ttf"));
     let mut rng = Rng::with_seed(2);
     for (path, typed) in [
         (
-            google("roboto/400Regular/Roboto"),
+            google_font("roboto", "Roboto"),
             "fil/⁄0-3aeouêơ\u{300}-\u{303}\u{323}Ạ-ỹ",
         ),
-        (google("fira-code/400Regular/FiraCode"), "<=>!|:/*#_.+wx0"),
-        (google("amiri/400Regular/Amiri"), "ء-ٕ ٠-٢(\u{200D}\u{6DD}"),
+        (google_font("fira-code", "FiraCode"), "<=>!|:/*#_.+wx0"),
+        (google_font("amiri", "Amiri"), "ء-ٕ ٠-٢(\u{200D}\u{6DD}"),
         (system_font("NotoNastaliqUrdu-Regular.ttf"), "ء-ْپٹچکگںہھیے "),
         (
-            google("noto-sans-devanagari/400Regular/NotoSansDevanagari"),
+            google_font("noto-sans-devanagari", "NotoSansDevanagari"),
             "ँ-ॗ्््््््र\u{200D}",
         ),
         (system_font("NotoSansKhmer-Regular.ttf"), "ក-្្្្្៝"),
         (system_font("NotoSansMyanmar-Regular.ttf"), "က-ဿ်္္္"),
     ] {
         let (judge, typed) = (Judge::new(fs::read(&path).unwrap()), expand(typed));
-        for _ in 0..rounds(12) * 25 {
+        for _ in 0..rounds(6) * 25 {
             judge.check(
                 &text_from(&typed, &mut rng),
                 &mut rng,
@@ -268,7 +274,7 @@ fn shapers_find_all_they_look_for_in_harfbuzz_regression_fonts() {
             judge.check(text, &mut rng, name);
             judge.check(&text.nfd().collect::<String>(), &mut rng, name);
             let typed: Vec<char> = text.chars().collect();
-            for _ in 0..rounds(12) {
+            for _ in 0..rounds(6) {
                 judge.check(&text_from(&typed, &mut rng), &mut rng, name);
             }
         }

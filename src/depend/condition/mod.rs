@@ -1,6 +1,8 @@
 //! Each glyph's condition, found by running the circuit once on formulas in place of truth values.
 
 mod formula;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
