@@ -1,8 +1,9 @@
 //! Native benchmarks: `cargo bench -- SECTION...` runs the sections named, or all of them.
 
 mod client;
+mod graph;
 
-const SECTIONS: &[(&str, fn())] = &[("client", client::run)];
+const SECTIONS: &[(&str, fn())] = &[("client", client::run), ("graph", graph::run)];
 
 fn main() {
     // Cargo passes flags of its own, such as --bench.
