@@ -121,7 +121,8 @@ export class Core {
         });
         if (step === wasm.Step.Done) return;
         const loads: [string, Promise<unknown>][] = [];
-        for (let reference; (reference = extension.nextUrl()) !== undefined; await pace()) {
+        for (let reference; (reference = extension.nextUrl()) !== undefined;) {
+          await pace();
           signal.throwIfAborted();
           loads.push([reference, load(reference).catch((error: unknown) => error)]);
         }

@@ -19,6 +19,17 @@ interface Shown {
   outlined: Uint8Array | undefined;
 }
 
+/**
+ * Where a rule leaves these out, Chromium takes a variable font's own ranges, but for the FontFace
+ * constructor it has to be told to. Firefox refuses the keyword.
+ */
+function automaticRanges(): FontFaceDescriptors {
+  const auto = { weight: "auto", stretch: "auto", style: "auto" };
+  const probe = new FontFace("probe", "local(probe)", auto);
+  probe.loaded.catch(() => undefined);
+  return probe.status === "error" ? {} : auto;
+}
+
 export class Face {
   readonly #fonts: FontFaceSet;
   readonly #family: string;
@@ -37,7 +48,7 @@ export class Face {
     if (!fonts) throw new TypeError("Fonts can be registered only in a page or a worker.");
     this.#fonts = fonts;
     this.#family = family;
-    this.#descriptors = descriptors;
+    this.#descriptors = { ...automaticRanges(), ...descriptors };
     this.#declared = toFlags(parseRanges(descriptors.unicodeRange));
     this.#withheld = withheld;
   }

@@ -15,7 +15,7 @@ import {
   union,
   withCodepoints,
 } from "./subset.ts";
-import { either, pacer } from "./tasks.ts";
+import { either, nextTask, pacer } from "./tasks.ts";
 import { toFlags } from "./unicode-range.ts";
 
 /** Options of a call that loads something. */
@@ -73,6 +73,7 @@ export class IncrementalFont {
     const signal = either(noWasm.signal, options.signal);
     const read = async (file: Download) => {
       await wasm;
+      await nextTask();
       signal.throwIfAborted();
       return new IncrementalFont(await Core.open(file), network, options);
     };
@@ -119,7 +120,13 @@ export class IncrementalFont {
     this.#lifetime.signal.throwIfAborted();
     const old = this.#face;
     this.#face = new Face(family, descriptors, this.#withheld);
-    await this.#show().finally(() => old?.remove());
+    try {
+      // Calls that have failed, or are under way, may have brought a part of their text.
+      await this.#salvage(withCodepoints(toSubset(""), this.#withheld), this.#lifetime.signal);
+      await this.#show();
+    } finally {
+      old?.remove();
+    }
   }
 
   /** Aborts all calls, removes the registered face and frees the font's memory. */
@@ -144,6 +151,7 @@ export class IncrementalFont {
         signal.throwIfAborted();
         this.#distrustCache(error);
         if (asked !== EVERYTHING) await this.#salvage(asked, signal);
+        await this.#show();
         throw error;
       } finally {
         signal.removeEventListener("abort", release);
@@ -185,10 +193,9 @@ export class IncrementalFont {
     if (!isSafe) face?.restrict();
   }
 
-  /** Finds by halving which parts of `asked` are ready, and shows them. */
+  /** Finds by halving which parts of `asked` are ready, for the face to show. */
   async #salvage(asked: Subset, signal: AbortSignal): Promise<void> {
-    const face = this.#face;
-    if (!face || face.isCurrent(this.#core) || this.#core.needsPatches(this.#ready)) return;
+    if (!this.#face || this.#core.needsPatches(this.#ready)) return;
     const pace = pacer();
     const fresh = [...asked.codepoints].filter((c) => !this.#ready.codepoints.has(c));
     this.#admit(union(this.#ready, { ...asked, codepoints: new Set() }));
@@ -204,7 +211,6 @@ export class IncrementalFont {
       await pace();
       signal.throwIfAborted();
     }
-    await this.#show();
   }
 
   async #show(): Promise<void> {

@@ -33,7 +33,8 @@ export function pacer(): () => Promise<void> {
 
 /** A signal that aborts with ours or with the caller's. Throws if one already has. */
 export function either(ours: AbortSignal, callers: AbortSignal | undefined): AbortSignal {
-  const signal = callers ? AbortSignal.any([callers, ours]) : ours;
+  // Always a new one, or Node would take the listeners of overlapping calls for a leak.
+  const signal = AbortSignal.any(callers ? [callers, ours] : [ours]);
   signal.throwIfAborted();
   return signal;
 }

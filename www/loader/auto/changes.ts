@@ -1,13 +1,10 @@
 // Notices whatever may have changed the page's text or its style, and says where.
 
+import { isSmall } from "./scanner.ts";
+
 /** Takes a node to look at again, with its descendants or alone. */
 export type Rescan = (node: Node, isDeep?: boolean) => void;
 
-/**
- * Selectors such as `+`, `:has()` and `:hover` let one element restyle others, nearly always within
- * one small component. So a change also rescans the widest ancestor with no more elements than this.
- */
-const NEIGHBOURHOOD = 48;
 const RESIZE_PAUSE_MS = 150;
 
 /** Events after which a pseudo-class may match differently, or a control hold other text. */
@@ -24,10 +21,10 @@ const STATE_EVENTS = [
 /** Declarations that can change what text is drawn, or with which glyphs. */
 const TEXT_DECLARATION = /(--|font|text-|content|display|list|quotes|hyphen|clamp|all:)[^;]*/g;
 
-function isSmall(element: Element): boolean {
-  return !element.getElementsByTagName("*").item(NEIGHBOURHOOD);
-}
-
+/**
+ * Selectors such as `+`, `:has()` and `:hover` let one element restyle others, nearly always within
+ * one component. So this rescans the widest ancestor that is small.
+ */
 function rescanAround(element: Element, rescan: Rescan): void {
   let top = element;
   while (top.parentElement && isSmall(top.parentElement)) top = top.parentElement;
@@ -127,6 +124,8 @@ export function watchChanges(rescan: Rescan): (root: ShadowRoot) => void {
     clearTimeout(timer);
     timer = window.setTimeout(() => rescan(document.documentElement), RESIZE_PAUSE_MS);
   });
-  addEventListener("hashchange", () => rescan(document.querySelector(":target") ?? document));
+  addEventListener("hashchange", () => {
+    for (const target of document.querySelectorAll(":target")) rescan(target);
+  });
   return watch;
 }

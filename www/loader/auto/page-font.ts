@@ -2,7 +2,7 @@
 
 import { IncrementalFont } from "../font.ts";
 import { codepointOf, type Subset, toSubset, union } from "../subset.ts";
-import { pacer } from "../tasks.ts";
+import { pacer, sleep } from "../tasks.ts";
 import { parseRanges, toFlags } from "../unicode-range.ts";
 import { unquote } from "./css.ts";
 import { track } from "./report.ts";
@@ -15,6 +15,8 @@ const ALWAYS_NEEDED = " 0";
 /** After a failure, activity in the page leads to a new try no sooner than this; it doubles. */
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 60_000;
+/** Each face makes the page shift, so the first waits this long for its patches. */
+const FIRST_FACE_DELAY_MS = 250;
 /** A source that fails without a request. */
 const NO_SOURCE = 'local("iftkit: no such font")';
 
@@ -72,7 +74,7 @@ export class PageFont {
    * before it have, so we add a face with no source, and wait for the browser to try it.
    */
   reached(): Promise<unknown> {
-    if (this.#opening) return this.#opening.catch(() => undefined);
+    if (this.#opening) return succeeds(this.#opening);
     if (!this.#reached) {
       const tripwire = new FontFace(this.rule.family, NO_SOURCE, this.rule.descriptors);
       const remove = () => document.fonts.delete(tripwire);
@@ -93,6 +95,8 @@ export class PageFont {
 
   /** The clusters that the font cannot draw, and that so go on to the next font. */
   async lacking(clusters: string[]): Promise<string[]> {
+    // Until the face is there, all text falls through it.
+    await this.#registered;
     const font = await this.#opening?.catch(() => undefined);
     const pace = pacer();
     const lacking = [];
@@ -153,18 +157,24 @@ export class PageFont {
     if (subset) await this.#extend(subset, opening);
   }
 
+  async #register(font: IncrementalFont, firstExtension: Promise<void>): Promise<void> {
+    await Promise.race([succeeds(firstExtension), sleep(FIRST_FACE_DELAY_MS)]);
+    await font.register(this.rule.family, this.rule.descriptors).catch((error: unknown) => {
+      if (!this.#lifetime.signal.aborted) throw error;
+    });
+  }
+
   async #extend(subset: Subset, opening: Promise<IncrementalFont | undefined>): Promise<void> {
     try {
       const font = await opening;
       if (!font) return;
-      // Each new face makes the browser lay the page out again, so none is added before it is used.
-      // The face stays registered if this fails, and the extension then reports why.
-      await (this.#registered ??= succeeds(font.register(this.rule.family, this.rule.descriptors)));
-      await font.extend({
+      const extension = font.extend({
         text: Array.from(subset.codepoints, (c) => String.fromCodePoint(c)).join(""),
         features: subset.features,
         axes: Object.fromEntries(subset.axes),
       });
+      this.#registered ??= track(this.#register(font, extension));
+      await extension;
     } catch (error) {
       if (this.#lifetime.signal.aborted) return;
       this.#failed = union(subset, this.#failed ?? subset);

@@ -88,7 +88,7 @@ export class Router implements TextSink {
   #runOf(computed: CSSStyleDeclaration): Run {
     const { fontFamily } = computed;
     const style = readStyle(computed);
-    const key = [fontFamily, ...Object.values(style as object)].join("|");
+    const key = `${fontFamily}|${Object.values(style).join("|")}`;
     let run = this.#runs.get(key);
     if (!run) {
       if (this.#runs.size >= MAX_RUNS) this.#runs.clear();

@@ -11,8 +11,15 @@ export interface Listener extends TextSink {
   shadowRoot(root: ShadowRoot): void;
 }
 
-/** How long a scan may go on before what it has found so far starts to load. */
-const MAX_BATCH_MS = 250;
+/**
+ * How long a scan goes on before what it has found so far starts to load. Each batch makes the
+ * browser lay out a large page again, so each is several times as long as the last.
+ */
+const FIRST_BATCH_MS = 250;
+const BATCH_GROWTH = 8;
+const LONGEST_BATCH_MS = 4000;
+/** The most elements under one that we call small. */
+const SMALL = 48;
 /** A long text is read in pieces, which overlap so that no cluster is lost at a cut. */
 const PIECE_LENGTH = 8192;
 const PIECE_OVERLAP = 32;
@@ -27,9 +34,21 @@ function parentOf(node: Node): Element | null {
   return parent instanceof Element ? parent : null;
 }
 
-function childrenOf(element: Element): Iterable<Node> {
-  const assigned = element instanceof HTMLSlotElement ? element.assignedNodes() : [];
-  return assigned.length > 0 ? assigned : (element.shadowRoot ?? element).childNodes;
+/** Lists the children in the flat tree, with pauses, since there may be many thousands. */
+function* childrenOf(element: Element): Generator<void, Node[]> {
+  const children = element instanceof HTMLSlotElement ? element.assignedNodes() : [];
+  if (children.length > 0) return children;
+  const parent = element.shadowRoot ?? element;
+  for (let child = parent.firstChild; child; child = child.nextSibling) {
+    if (children.push(child) % SMALL === 0) yield;
+    // The page has taken away our place in the list.
+    if (child.parentNode !== parent) return [...parent.childNodes];
+  }
+  return children;
+}
+
+export function isSmall(node: Node): boolean {
+  return !(node instanceof Element && node.getElementsByTagName("*").item(SMALL));
 }
 
 export class Scanner {
@@ -63,14 +82,19 @@ export class Scanner {
     this.#isRunning = true;
     try {
       await nextFrame();
+      // Reading style now forces the frame's own work on it, which for a large change is long.
+      const nodes = this.#queue.size > SMALL ? undefined : [...this.#queue.keys()];
+      if (!nodes?.every(isSmall)) await nextTask();
       const steps = this.#steps();
       let isOver = startSlice();
-      let flushedAt = performance.now();
+      let batch = FIRST_BATCH_MS;
+      let flushAt = performance.now() + batch;
       while (!steps.next().done) {
         if (!isOver()) continue;
-        if (performance.now() - flushedAt > MAX_BATCH_MS) {
+        if (performance.now() > flushAt) {
           this.#listener.flush();
-          flushedAt = performance.now();
+          batch = Math.min(batch * BATCH_GROWTH, LONGEST_BATCH_MS);
+          flushAt = performance.now() + batch;
         }
         await nextTask();
         isOver = startSlice();
@@ -119,8 +143,7 @@ export class Scanner {
       if (this.#isHidden(element, style)) continue;
       collectExtras(this.#listener, element, style);
       if (OPAQUE.test(element.localName)) continue;
-      // A copy, because the page may move children while we wait for our next slice.
-      for (const child of [...childrenOf(element)].reverse()) {
+      for (const child of (yield* childrenOf(element)).reverse()) {
         if (child instanceof Text) yield* this.#text(child, element, style);
         else if (isDeep && child instanceof Element) stack.push(child);
       }

@@ -160,7 +160,10 @@ export function collectExtras(sink: TextSink, element: Element, style: CSSStyleD
 
   collect(sink, element, style, () => controlText(element));
   for (const name of ["::before", "::after"]) {
-    pseudo(name, (it) => (it.content === "none" ? "" : generated(it.content, it, element)));
+    const pseudoStyle = getComputedStyle(element, name);
+    const { content } = pseudoStyle;
+    if (content === "none") continue;
+    collect(sink, element, pseudoStyle, () => generated(content, pseudoStyle, element));
   }
   if (display.includes("list-item")) {
     pseudo("::marker", (it) =>
