@@ -7,13 +7,19 @@ import { installTestData } from "./lib/debian.ts";
 import { buildAll } from "./lib/dist.ts";
 import { root, target } from "./lib/paths.ts";
 import { choose, run } from "./lib/process.ts";
-import { cargo } from "./lib/rust.ts";
+import { cargo, cargoWasm } from "./lib/rust.ts";
+
+const WASM_TIMEOUT_SECONDS = 900;
 
 const args = process.argv.slice(2);
 const sections = args[0] === "native" ? args.splice(1) : [];
 
 const PARTS = {
   native: () => cargo(["bench", "--bench=native", "--", ...sections]),
+  wasm() {
+    process.env["WASM_BINDGEN_TEST_TIMEOUT"] = String(WASM_TIMEOUT_SECONDS);
+    return cargoWasm("test", ["wasm"], ["--bench=wasm", "--", "--nocapture"]);
+  },
   async browser() {
     await buildAll();
     await cargo(["build", "--release"]);

@@ -3,7 +3,7 @@
 
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, sep } from "node:path";
 
 const root = dirname(import.meta.dirname);
 
@@ -30,7 +30,7 @@ function installPackages() {
 /** npm also runs `prepare` after `npm install` in the checkout, which should not start a build. */
 function isInstallInCheckout() {
   const { npm_command: command = "", INIT_CWD: cwd = root } = process.env;
-  return !["pack", "publish"].includes(command) && realpathSync(cwd).startsWith(root);
+  return !["pack", "publish"].includes(command) && (realpathSync(cwd) + sep).startsWith(root + sep);
 }
 
 const [script = ""] = process.argv.splice(2, 1);

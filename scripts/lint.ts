@@ -11,6 +11,7 @@ function clippy(...selection: string[]): Promise<void> {
 const LINTS = {
   async format() {
     await cargo(["fmt", "--check"]);
+    await cargo(["fmt", "--check", "--manifest-path=fuzz/Cargo.toml"]);
     await run("prettier", ["--check", "**/*.{js,ts,tsx}"]);
   },
   async rust() {

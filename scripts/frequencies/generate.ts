@@ -42,8 +42,22 @@ interface Ideographic {
 
 const IDEOGRAPHIC: Ideographic[] = [
   { tag: "ja", share: 5, region: "jp", tiers: 60, charset: ["euc-jp", 0xa1, 0xf4], steepness: 1 },
-  { tag: "zh-Hans", share: 1.2, region: "sc", tiers: 20, charset: ["gbk", 0xa1, 0xf7], steepness: 1 },
-  { tag: "zh-Hant", share: 0.3, region: "tc", tiers: 20, charset: ["big5", 0xa1, 0xc5], steepness: 1 },
+  {
+    tag: "zh-Hans",
+    share: 1.2,
+    region: "sc",
+    tiers: 20,
+    charset: ["gbk", 0xa1, 0xf7],
+    steepness: 1,
+  },
+  {
+    tag: "zh-Hant",
+    share: 0.3,
+    region: "tc",
+    tiers: 20,
+    charset: ["big5", 0xa1, 0xc5],
+    steepness: 1,
+  },
   { tag: "ko", share: 0.8, region: "kr", tiers: 20, charset: ["euc-kr", 0xa1, 0xc8], steepness: 2 },
 ];
 
@@ -102,7 +116,9 @@ function section(tag: string, share: number, rates: Counts): string {
     const rounded = (2 ** (Math.round(Math.log2(rate) * 4) / 4)).toPrecision(2);
     lines.set(rounded, [...(lines.get(rounded) ?? []), character]);
   }
-  const body = [...lines].map(([rate, line]) => `${String(Number(rate))} ${line.sort().join("")}\n`);
+  const body = [...lines].map(
+    ([rate, line]) => `${String(Number(rate))} ${line.sort().join("")}\n`,
+  );
   return `@${tag} ${String(share)}\n${body.join("")}`;
 }
 

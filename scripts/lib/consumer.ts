@@ -25,9 +25,13 @@ export function pack(folder: string, ...flags: string[]): { path: string; files:
 }
 
 /** Makes a folder into a project that has installed the package from a tarball or a git URL. */
-export function install(folder: string, specifier: string, env = process.env): void {
+export function install(folder: string, specifier: string, env: Record<string, string> = {}): void {
   writeFiles(folder, { "package.json": JSON.stringify({ private: true, type: "module" }) });
-  execFileSync("npm", ["install", "--silent", specifier], { cwd: folder, env, stdio: "inherit" });
+  execFileSync("npm", ["install", "--loglevel=error", specifier], {
+    cwd: folder,
+    env: { ...process.env, ...env },
+    stdio: "inherit",
+  });
 }
 
 /** A page that sets some text in an encoding at /fonts/, and has one script. */
@@ -35,7 +39,7 @@ export function pageUsing({ stylesheet, family }: Encoding, script: string, text
   return `<!doctype html><meta charset="utf-8">
     <link rel="stylesheet" href="/fonts/${stylesheet}">
     <script type="module" src="${script}"></script>
-    <p style='font: 40px "${family}", monospace'>${text}</p>`;
+    <p style='font: 40px "${family}", monospace; text-rendering: geometricPrecision'>${text}</p>`;
 }
 
 /** Asserts that such a page comes to look as it does in the font that was encoded. */

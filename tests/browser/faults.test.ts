@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
-import { FONTS, LOADER, openSite, useBrowser } from "./site.ts";
+import { FONTS, LOADER, Site, useBrowser } from "./site.ts";
 
 const OLD = "good 0";
 const NEW = "Жук";
@@ -45,8 +45,8 @@ async function assertFailed(site, reason) {
 for (const [name, encoding] of Object.entries(FONTS)) {
   describe(`in a ${name} font`, () => {
     for (const [title, [misbehave, reason]] of Object.entries(FAULTS)) {
-      test(title, async (t) => {
-        const site = await openSite(t, chromium, encoding());
+      test(title, async () => {
+        const site = await Site.open(chromium, encoding());
         await site.visit(BODY);
         site.takePatches();
         site.onPatch = (request, response) => misbehave(patchOf(site, request), response);
@@ -63,8 +63,8 @@ for (const [name, encoding] of Object.entries(FONTS)) {
       });
     }
 
-    test("going offline", async (t) => {
-      const site = await openSite(t, chromium, encoding());
+    test("going offline", async () => {
+      const site = await Site.open(chromium, encoding());
       await site.visit(BODY);
       await site.page.setOfflineMode(true);
       await site.run(`a.append("${NEW}")`);
@@ -83,8 +83,8 @@ for (const [name, encoding] of Object.entries(FONTS)) {
     });
 
     // Through the API, which can be told not to wait ten seconds.
-    test("a time-out", async (t) => {
-      const site = await openSite(t, chromium, encoding());
+    test("a time-out", async () => {
+      const site = await Site.open(chromium, encoding());
       await site.visit(`<p>${OLD}</p><p>${NEW}</p>`, { head: "", waits: false });
       const weight = /font-weight: (.*);/.exec(site.stylesheet)[1];
       await site.run(`
@@ -105,8 +105,8 @@ for (const [name, encoding] of Object.entries(FONTS)) {
   });
 }
 
-test("a passing fault is retried without a word", async (t) => {
-  const site = await openSite(t, chromium);
+test("a passing fault is retried without a word", async () => {
+  const site = await Site.open(chromium);
   const failed = new Set();
   site.onPatch = site.onRequest = ({ url }, response, next) => {
     if (/\.(css|js|ttf)$/.test(url) || failed.has(url)) return next();
@@ -119,22 +119,22 @@ test("a passing fault is retried without a word", async (t) => {
   await site.assertLooksWhole();
 });
 
-test("one missing patch holds back only its own character", async (t) => {
-  const site = await openSite(t, chromium);
+test("one missing patch holds back only its own character", async () => {
+  const site = await Site.open(chromium);
   await site.visit("<p>Ж</p>");
   const needed = site.takePatches();
   await site.visit("<p>Щ</p>");
   const lost = site.takePatches().filter((path) => !needed.includes(path));
 
-  const fresh = await openSite(t, chromium);
+  const fresh = await Site.open(chromium);
   fresh.onPatch = ({ url }, response, next) =>
     lost.includes(url) ? response.writeHead(404).end() : next();
   await fresh.visit("<p>ЖЩ quiz</p>");
   await fresh.assertLooksWhole({ only: "Ж quiz0" });
 });
 
-test("an initial font that is an error page is reported, and can come later", async (t) => {
-  const site = await openSite(t, chromium);
+test("an initial font that is an error page is reported, and can come later", async () => {
+  const site = await Site.open(chromium);
   site.onRequest = ({ url }, response, next) =>
     url === site.fontPath ? errorPage(response) : next();
   await site.visit(BODY);
@@ -158,23 +158,23 @@ describe("while patches are on their way", () => {
     await asked;
   }
 
-  test("new characters fall back and old ones keep the font", async (t) => {
-    const site = await openSite(t, chromium);
+  test("new characters fall back and old ones keep the font", async () => {
+    const site = await Site.open(chromium);
     await site.visit(BODY);
     await stall(site, `a.append("${NEW}")`);
     await site.assertLooksWhole({ only: OLD });
   });
 
-  test("a letter that would form a missing ligature falls back", async (t) => {
-    const site = await openSite(t, chromium);
+  test("a letter that would form a missing ligature falls back", async () => {
+    const site = await Site.open(chromium);
     // The accented letter brings the outline of t, but not that of the f_t ligature.
     await site.visit("<p>f ţ</p><p id=a></p>");
     await stall(site, `a.append("ft")`);
     await site.assertLooksWhole({ only: "f ţ0" });
   });
 
-  test("text whose new feature is missing is drawn without it", async (t) => {
-    const site = await openSite(t, chromium);
+  test("text whose new feature is missing is drawn without it", async () => {
+    const site = await Site.open(chromium);
     await site.visit("<p id=a>agIl</p>");
     const plain = await site.page.screenshot();
     await stall(site, `a.style.fontFeatureSettings = '"smcp"'`);
@@ -183,8 +183,8 @@ describe("while patches are on their way", () => {
 });
 
 describe("hosting", () => {
-  test("a strict Content Security Policy, and wasm of the wrong type", async (t) => {
-    const site = await openSite(t, chromium);
+  test("a strict Content Security Policy, and wasm of the wrong type", async () => {
+    const site = await Site.open(chromium);
     site.headers["content-security-policy"] =
       "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
     site.onRequest = ({ url }, response, next) => {
@@ -201,8 +201,8 @@ describe("hosting", () => {
     await site.assertLooksWhole();
   });
 
-  test("fonts from another origin need CORS, and patches resolve against the font", async (t) => {
-    const [site, cdn] = [await openSite(t, chromium), await openSite(t, chromium)];
+  test("fonts from another origin need CORS, and patches resolve against the font", async () => {
+    const [site, cdn] = [await Site.open(chromium), await Site.open(chromium)];
     const head = `<link rel=stylesheet href="${cdn.server.url}/fonts/${cdn.encoding.stylesheet}">`;
     cdn.onRequest = (_, response, next) => {
       response.setHeader("access-control-allow-origin", "*");
@@ -219,8 +219,8 @@ describe("hosting", () => {
     await site.assertLooksWhole();
   });
 
-  test("a returning visitor fetches no patch twice", async (t) => {
-    const site = await openSite(t, chromium);
+  test("a returning visitor fetches no patch twice", async () => {
+    const site = await Site.open(chromium);
     await site.visit(BODY);
     const first = site.takePatches();
     await site.visit(BODY + NEW);
@@ -233,8 +233,8 @@ describe("hosting", () => {
     await site.assertLooksWhole();
   });
 
-  test("a cached patch of another encoding is replaced", async (t) => {
-    const site = await openSite(t, chromium);
+  test("a cached patch of another encoding is replaced", async () => {
+    const site = await Site.open(chromium);
     const COMPATIBILITY_ID = 12;
     site.onPatch = (request, response, next) => {
       if (request.headers["cache-control"] === "no-cache") return next();

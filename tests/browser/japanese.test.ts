@@ -5,7 +5,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { declaration, encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
-import { openSite, useBrowser } from "./site.ts";
+import { Site, useBrowser } from "./site.ts";
 
 const [first] = declaration("jpn");
 const RARE = "薔薇の憂鬱、麒麟を𠮟る";
@@ -14,8 +14,8 @@ for (const name of ["chromium", "firefox"]) {
   describe(name, () => {
     const holder = useBrowser(name);
 
-    test("a page loads its text, and only new patches for more", async (t) => {
-      const site = await openSite(t, holder, encode(NOTO_SANS_JP));
+    test("a page loads its text, and only new patches for more", async () => {
+      const site = await Site.open(holder, encode(NOTO_SANS_JP));
       await site.visit(`<p lang=ja id=a style="font-size: 16px">${first}</p>`);
       assert.ok(!site.server.requests.includes(site.wholePath));
       const before = site.takePatches();
@@ -35,8 +35,8 @@ for (const name of ["chromium", "firefox"]) {
       assert.ok(bytes < statSync(NOTO_SANS_JP).size / 10, `${bytes} bytes`);
     });
 
-    test("vertical text, with what the browser adds to it", async (t) => {
-      const site = await openSite(t, holder, encode(NOTO_SANS_JP));
+    test("vertical text, with what the browser adds to it", async () => {
+      const site = await Site.open(holder, encode(NOTO_SANS_JP));
       await site.visit(`<div lang=ja style="writing-mode: vertical-rl; height: 230px">
         <p>「縦書き」ー、ょ<span style="text-combine-upright: all">12</span>月</p>
         <p style="text-emphasis: sesame">強調</p>

@@ -7,35 +7,47 @@ import { after, before } from "node:test";
 import { PNG } from "pngjs";
 import { launch } from "../../scripts/lib/browser.ts";
 import { encode } from "../../scripts/lib/fonts.ts";
-import { dist, packageFile, target } from "../../scripts/lib/paths.ts";
+import { dist, target } from "../../scripts/lib/paths.ts";
 import { serve } from "../../scripts/lib/server.ts";
+import { smallSourceSans } from "../small-font.ts";
 
 /** With a patch for each character, nothing that the loader misses can arrive by luck. */
-const fine = (path) => () => encode(packageFile(path), "--segment-size=1");
+const fine = (path) => () => encode(smallSourceSans(path), "--segment-size=1");
 
 export const FONTS = {
-  glyf: fine("source-sans/TTF/SourceSans3-Regular.ttf"),
-  CFF: fine("source-sans/OTF/SourceSans3-Regular.otf"),
-  variable: fine("source-sans/VF/SourceSans3VF-Upright.ttf"),
+  glyf: fine("TTF/SourceSans3-Regular.ttf"),
+  CFF: fine("OTF/SourceSans3-Regular.otf"),
+  variable: fine("VF/SourceSans3VF-Upright.ttf"),
 };
 
-/** A browser for the tests of one file. `BROWSER=firefox` runs them in that instead. */
+/**
+ * A browser with one tab, for the tests of one file. Each test's site is on a port of its own, so
+ * it starts with nothing cached. `BROWSER=firefox` runs the tests in that instead.
+ */
 export function useBrowser(name = process.env.BROWSER ?? "chromium") {
-  const holder = {};
-  before(async () => (holder.browser = await launch(name)));
-  after(() => holder.browser?.close());
+  const holder = { servers: [] };
+  before(async () => {
+    holder.browser = await launch(name);
+    holder.page = await holder.browser.newPage();
+    await holder.page.setViewport({ width: 500, height: 240 });
+  });
+  after(() => Promise.all([holder.browser, ...holder.servers].map((it) => it?.close())));
   return holder;
 }
 
-/** Text is in `var(--font)`, which is the incremental font except while we take a reference. */
+/**
+ * Text is in `var(--font)`, which is the incremental font except while we take a reference. Hinting
+ * is off, since an autohinter measures reference letters, which a patch for each character leaves out.
+ */
 const BASE_CSS = `
   body { margin: 4px; font: 24px/1.5 var(--font), monospace; }
+  body, input, textarea, select { text-rendering: geometricPrecision; }
   p, ol, ul { margin: 0; }
   input, textarea, select, button { font: inherit; caret-color: transparent; }`;
 
 export class Site {
-  /** Serves an encoding at /fonts/, and opens a tab that has nothing cached. */
-  static async open(browser, encoding) {
+  /** Serves an encoding at /fonts/. */
+  static async open({ page, servers }, encoding = FONTS.glyf()) {
     const site = new Site();
     site.encoding = encoding;
     site.server = await serve({
@@ -44,10 +56,9 @@ export class Site {
       "/whole/": dirname(encoding.source),
     });
     site.server.intercept = (request, response, next) => site.#answer(request, response, next);
-    site.context = await browser.createBrowserContext();
-    site.page = await site.context.newPage();
-    await site.page.setViewport({ width: 500, height: 240 });
-    site.page.on("pageerror", (error) => site.crashes.push(error));
+    servers.push(site.server);
+    site.page = page.removeAllListeners("pageerror");
+    page.on("pageerror", (error) => site.crashes.push(error));
     return site;
   }
 
@@ -124,11 +135,6 @@ export class Site {
     assert.deepEqual(this.crashes, []);
   }
 
-  async close() {
-    await this.context.close();
-    await this.server.close();
-  }
-
   #twoLines() {
     return `<link rel="stylesheet" href="/fonts/${this.encoding.stylesheet}">${LOADER}`;
   }
@@ -151,13 +157,6 @@ export class Site {
 }
 
 export const LOADER = `<script type="module" src="/iftkit/auto.js"></script>`;
-
-/** Opens a site for the length of one test. */
-export async function openSite(t, { browser }, encoding = FONTS.glyf()) {
-  const site = await Site.open(browser, encoding);
-  t.after(() => site.close());
-  return site;
-}
 
 let failures = 0;
 

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { FONTS, LOADER, openSite, useBrowser } from "./site.ts";
+import { FONTS, LOADER, Site, useBrowser } from "./site.ts";
 
 const BODY = "<p id=a>Quartz</p>";
 const chromium = useBrowser();
@@ -25,8 +25,8 @@ const FOUND = {
 };
 
 for (const [title, head] of Object.entries(FOUND)) {
-  test(`a rule in ${title} is found`, async (t) => {
-    const site = await openSite(t, chromium);
+  test(`a rule in ${title} is found`, async () => {
+    const site = await Site.open(chromium);
     await site.visit(BODY, { head: head(site) });
     await site.assertLooksWhole();
   });
@@ -52,16 +52,16 @@ const UNUSED = {
 };
 
 for (const [title, make] of Object.entries(UNUSED)) {
-  test(`a rule ${title} loads nothing`, async (t) => {
-    const site = await openSite(t, chromium);
+  test(`a rule ${title} loads nothing`, async () => {
+    const site = await Site.open(chromium);
     const [head, body] = make(site);
     await site.visit(body, { head });
     assert.ok(!hasOpened(site) && !site.server.requests.includes("/iftkit/iftkit.wasm"));
   });
 }
 
-test("a stylesheet can come late, and go", async (t) => {
-  const site = await openSite(t, chromium);
+test("a stylesheet can come late, and go", async () => {
+  const site = await Site.open(chromium);
   await site.visit(BODY, { head: LOADER });
   await site.run(`
     window.link = Object.assign(document.createElement("link"),
@@ -74,24 +74,24 @@ test("a stylesheet can come late, and go", async (t) => {
   assert.equal(await site.run("return document.fonts.size"), 0);
 });
 
-test("a rule's descriptors are kept", async (t) => {
-  const site = await openSite(t, chromium);
+test("a rule's descriptors are kept", async () => {
+  const site = await Site.open(chromium);
   const descriptors = `size-adjust: 150%; font-feature-settings: "smcp"; ascent-override: 120%; }`;
   Object.defineProperty(site, "stylesheet", { value: site.stylesheet.replace("}", descriptors) });
   await site.visit(BODY, { head: style(ruleOf(site)) });
   await site.assertLooksWhole();
 });
 
-test("a variable font with no weight descriptor still varies", async (t) => {
-  const site = await openSite(t, chromium, FONTS.variable());
+test("a variable font with no weight descriptor still varies", async () => {
+  const site = await Site.open(chromium, FONTS.variable());
   const value = site.stylesheet.replace(/font-weight:[^;]*;/, "");
   Object.defineProperty(site, "stylesheet", { value });
   await site.visit(`${BODY}<p style="font-weight: 900">Black`, { head: style(ruleOf(site)) });
   await site.assertLooksWhole();
 });
 
-test("a later font gets only what an earlier one lacks", async (t) => {
-  const site = await openSite(t, chromium);
+test("a later font gets only what an earlier one lacks", async () => {
+  const site = await Site.open(chromium);
   const second = withSource(site, `url("${site.fontPath}?second") tech(incremental)`);
   const head = style(ruleOf(site) + second.replace(/font-family:[^;]*/, "font-family: Second"));
   await site.visit(`<p id=a style="font-family: var(--font), Second">Quartz</p>`, { head });
@@ -101,8 +101,8 @@ test("a later font gets only what an earlier one lacks", async (t) => {
   assert.ok(site.server.requests.includes(`${site.fontPath}?second`));
 });
 
-test("a whole font in the same rule is never downloaded as well", async (t) => {
-  const site = await openSite(t, chromium);
+test("a whole font in the same rule is never downloaded as well", async () => {
+  const site = await Site.open(chromium);
   const head = style(withSource(site, `$1, url(${site.wholePath})`));
   await site.visit("<p id=a></p>", { head });
   await site.run(`a.append("Later あ")`);
@@ -116,15 +116,15 @@ test("a whole font in the same rule is never downloaded as well", async (t) => {
   await site.assertLooksWhole();
 });
 
-test("the loader steps aside in a browser that has IFT", async (t) => {
-  const site = await openSite(t, chromium);
+test("the loader steps aside in a browser that has IFT", async () => {
+  const site = await Site.open(chromium);
   const pretend = `<script>CSS.supports = (test) => test === "font-tech(incremental)"</script>`;
   await site.visit(BODY, { head: pretend + style(ruleOf(site)) });
   assert.ok(!hasOpened(site));
 });
 
-test("the initial font and the wasm load side by side", async (t) => {
-  const site = await openSite(t, chromium);
+test("the initial font and the wasm load side by side", async () => {
+  const site = await Site.open(chromium);
   const held = [];
   site.onRequest = ({ url }, _, next) => {
     if (!/\.(wasm|woff2)$/.test(url)) next();
@@ -135,8 +135,8 @@ test("the initial font and the wasm load side by side", async (t) => {
   assert.equal(held.length, 2);
 });
 
-test("a password is drawn, but does not choose patches", async (t) => {
-  const site = await openSite(t, chromium);
+test("a password is drawn, but does not choose patches", async () => {
+  const site = await Site.open(chromium);
   await site.visit("<input type=password id=a value=a>");
   site.takePatches();
   await site.page.type("#a", "Secret");
@@ -145,8 +145,8 @@ test("a password is drawn, but does not choose patches", async (t) => {
   await site.assertLooksWhole();
 });
 
-test("changes are batched, and only their subtrees are scanned", async (t) => {
-  const site = await openSite(t, chromium);
+test("changes are batched, and only their subtrees are scanned", async () => {
+  const site = await Site.open(chromium);
   await site.visit(`${BODY}${"<p>zzz</p>".repeat(500)}`);
   await site.run(`
     const { getComputedStyle, FontFace } = window;
@@ -158,8 +158,8 @@ test("changes are batched, and only their subtrees are scanned", async (t) => {
   assert.deepEqual(await site.run("return [counts.elements.size, counts.faces]"), [1, 1]);
 });
 
-test("refresh() finds a change that nothing announces", async (t) => {
-  const site = await openSite(t, chromium);
+test("refresh() finds a change that nothing announces", async () => {
+  const site = await Site.open(chromium);
   await site.visit(BODY);
   await site.run(`
     document.styleSheets[0].insertRule('p::after { content: "Жук" }');
@@ -167,8 +167,8 @@ test("refresh() finds a change that nothing announces", async (t) => {
   await site.assertLooksWhole();
 });
 
-test("the API draws on a canvas in a worker", async (t) => {
-  const site = await openSite(t, chromium);
+test("the API draws on a canvas in a worker", async () => {
+  const site = await Site.open(chromium);
   site.files["/worker.js"] = `
     import { IncrementalFont } from "/iftkit/iftkit.js";
     const font = await IncrementalFont.open("${site.fontPath}");
@@ -178,6 +178,7 @@ test("the API draws on a canvas in a worker", async (t) => {
     postMessage(["Incremental", "Whole", "Missing"].map((family) => {
       const context = new OffscreenCanvas(100, 30).getContext("2d");
       context.font = "24px " + family;
+      context.textRendering = "geometricPrecision";
       context.fillText("Waffle", 0, 24);
       return context.getImageData(0, 0, 100, 30).data.join();
     }));`;
@@ -191,8 +192,8 @@ test("the API draws on a canvas in a worker", async (t) => {
 // Other applications and documents get no way to the font, or to its palettes.
 test(`conform-web-font-not-accessible-from-different-document,
       conform-web-font-not-accessible-from-other-apps,
-      conform-palette-not-accesible-from-different-documents`, async (t) => {
-  const site = await openSite(t, chromium);
+      conform-palette-not-accesible-from-different-documents`, async () => {
+  const site = await Site.open(chromium);
   const span = `<span style='font: 24px "${site.encoding.family}", monospace'>Quartz</span>`;
   site.files["/frame"] = span;
   await site.visit(`${span}<iframe src=/frame></iframe>`);

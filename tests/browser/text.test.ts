@@ -1,7 +1,7 @@
 // Every kind of text that auto.js has to find looks as it does in the whole font.
 
 import assert from "node:assert/strict";
-import { after, before, describe, test } from "node:test";
+import { before, describe, test } from "node:test";
 import { FONTS, Site, useBrowser } from "./site.ts";
 
 const styled = (style, text) => `<p style='${style}'>${text}</p>`;
@@ -103,8 +103,7 @@ const chromium = useBrowser();
 for (const [name, encoding] of Object.entries(FONTS)) {
   describe(`in a ${name} font`, () => {
     let site;
-    before(async () => (site = await Site.open(chromium.browser, encoding())));
-    after(() => site?.close());
+    before(async () => (site = await Site.open(chromium, encoding())));
 
     for (const [title, [body, change]] of Object.entries(CASES)) {
       test(title, async () => {
