@@ -57,21 +57,29 @@ impl IncrementalFont {
         cmap::codepoints(&subset.sfnt, &outlined).unwrap_or_default()
     }
 
-    /// The font as a file, with the substitutions of features outside a target out of reach.
-    ///
-    /// Their glyphs may not be loaded. Text that turns one on then draws plainly, not blank.
-    pub(crate) fn to_bytes_for(&self, target: &SubsetDefinition) -> Vec<u8> {
-        let mut sfnt = self.subset.sfnt.clone();
-        let records = sfnt
-            .get_mut(GSUB)
+    /// The size of the font as a file.
+    pub(crate) fn file_size(&self) -> usize {
+        self.subset.sfnt.size()
+    }
+
+    /// Writes the font piece by piece, with the substitutions of features outside a target out of
+    /// reach. Their glyphs may not be loaded. Text that turns one on then draws plainly, not blank.
+    pub(crate) fn write_for(&mut self, target: &SubsetDefinition, out: &mut dyn FnMut(&[u8])) {
+        let sfnt = &mut self.subset.sfnt;
+        let mut gsub = sfnt.get(GSUB).map(<[u8]>::to_vec);
+        for [tag @ .., _, _] in gsub
+            .as_deref_mut()
             .and_then(feature_records)
-            .unwrap_or_default();
-        for [tag @ .., _, _] in records {
+            .unwrap_or_default()
+        {
             if !target.has_feature(Tag::new(tag)) {
                 *tag = *HIDDEN_FEATURE;
             }
         }
-        sfnt.to_bytes()
+        let mut change = [(GSUB, gsub)];
+        sfnt.exchange(&mut change);
+        sfnt.write(out);
+        sfnt.exchange(&mut change);
     }
 
     /// <https://learn.microsoft.com/en-us/typography/opentype/spec/fvar>

@@ -3,7 +3,7 @@
 use read_fonts::types::Tag;
 
 use super::{Error, SubsetDefinition};
-use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA, Sfnt};
+use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA, Sfnt, TableChange};
 use crate::font::{charstrings::Charstrings, glyf::Glyf, gvar::Gvar};
 use crate::format::{Entry, GlyphKeyedPatch, IFT, IFTX, PatchMap, TableKeyedPatch};
 
@@ -45,23 +45,25 @@ impl MapTable {
 impl FontSubset {
     pub fn new(sfnt: Sfnt) -> font::Result<Self> {
         let mut subset = Self {
-            sfnt: Sfnt::new(0),
+            sfnt,
             maps: Vec::new(),
         };
-        subset.replace(sfnt)?;
+        subset.read_maps(&[])?;
         Ok(subset)
     }
 
-    /// Takes on new tables if their patch maps are valid. Only maps that changed are read again.
-    fn replace(&mut self, sfnt: Sfnt) -> font::Result<()> {
-        let mut changed = [None, None];
+    /// Reads the patch maps that are new or among the changed tables, or fails and keeps the old.
+    fn read_maps(&mut self, changes: &[TableChange]) -> font::Result<()> {
+        let mut fresh = [None, None];
         let mut ids = Vec::new();
         // Without 'IFT ' a font is not incremental, whatever else it has.
         for (index, tag) in [IFT, IFTX].into_iter().enumerate() {
-            let Some(table) = sfnt.get(tag) else { break };
+            let Some(table) = self.sfnt.get(tag) else {
+                break;
+            };
             let current = match self.maps.get(index) {
-                Some(kept) if self.sfnt.get(tag) == Some(table) => kept,
-                _ => &*changed[index].insert(MapTable::read(tag, table)?),
+                Some(kept) if changes.iter().all(|change| change.0 != tag) => kept,
+                _ => &*fresh[index].insert(MapTable::read(tag, table)?),
             };
             font::Error::unless(
                 !ids.contains(&current.map.compatibility_id),
@@ -70,15 +72,30 @@ impl FontSubset {
             ids.push(current.map.compatibility_id);
         }
         let mut kept = std::mem::take(&mut self.maps).into_iter();
-        for map in changed.into_iter().take(ids.len()) {
+        for map in fresh.into_iter().take(ids.len()) {
             self.maps.extend(map.or(kept.next()));
         }
-        self.sfnt = sfnt;
         Ok(())
     }
 
+    /// Applies a patch, unless it or a patch map that it brings is invalid.
+    ///
+    /// <https://w3c.github.io/IFT/Overview.html#apply-table-keyed>
     pub fn apply_table_keyed(&mut self, patch: &TableKeyedPatch) -> font::Result<()> {
-        self.replace(patch.apply(&self.sfnt)?)
+        self.commit(patch.decode(&self.sfnt)?)
+    }
+
+    /// Makes all of the changes, or none if the font that they give is invalid.
+    fn commit(&mut self, mut changes: Vec<TableChange>) -> font::Result<()> {
+        self.sfnt.exchange(&mut changes);
+        let outcome = self
+            .sfnt
+            .check_limits()
+            .and_then(|()| self.read_maps(&changes));
+        if outcome.is_err() {
+            self.sfnt.exchange(&mut changes);
+        }
+        outcome
     }
 
     /// Applies all of the patches in one pass over each table, or none of them.
@@ -97,10 +114,7 @@ impl FontSubset {
             let outcome = self.rebuild(tag, patches, &mut url, &mut tables);
             outcome.map_err(|fault| Error::in_patch(url, fault))?;
         }
-        for (tag, table) in tables {
-            self.sfnt.insert(tag, table);
-        }
-        Ok(())
+        self.commit(tables).map_err(Error::in_font)
     }
 
     /// Adds to `tables` what the patches make of one table. `blamed` is the patch at fault.
@@ -109,7 +123,7 @@ impl FontSubset {
         tag: Tag,
         patches: &[NamedPatch<'a>],
         blamed: &mut &'a str,
-        tables: &mut Vec<(Tag, Vec<u8>)>,
+        tables: &mut Vec<TableChange>,
     ) -> font::Result<()> {
         let mut replace = |glyphs: &mut [&'a [u8]]| {
             for &(url, patch) in patches {
@@ -128,7 +142,7 @@ impl FontSubset {
                 let mut glyf = Glyf::read(&self.sfnt)?;
                 replace(&mut glyf.glyphs)?;
                 let (glyf, loca) = glyf.to_bytes()?;
-                tables.push((LOCA, loca));
+                tables.push((LOCA, Some(loca)));
                 glyf
             }
             GVAR => {
@@ -142,7 +156,7 @@ impl FontSubset {
                 charstrings.to_bytes()?
             }
         };
-        tables.push((tag, table));
+        tables.push((tag, Some(table)));
         Ok(())
     }
 

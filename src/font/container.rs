@@ -1,10 +1,15 @@
 //! The files that fonts come in: plain, collection, WOFF and WOFF2.
 //!
-//! <https://www.w3.org/TR/WOFF/>, <https://www.w3.org/TR/WOFF2/>
+//! <https://learn.microsoft.com/en-us/typography/opentype/spec/otff#font-collections>,
+//! <https://www.w3.org/TR/WOFF/>
 
-use std::borrow::Cow;
+use super::brotli::zlib;
+use super::woff2::Woff2;
+use super::{Error, MAX_DECODED_SIZE, MAX_FILE_SIZE, Reader, Result, Sfnt};
 
-use super::{Error, MAX_DECODED_SIZE, MAX_FILE_SIZE, Reader, Result, Sfnt, brotli};
+const COLLECTION: &[u8] = b"ttcf";
+const WOFF: &[u8] = b"wOFF";
+const WOFF2: &[u8] = b"wOF2";
 
 const COLLECTION_FACE_COUNT: usize = 8;
 const WOFF_FLAVOR: usize = 4;
@@ -20,56 +25,49 @@ pub(crate) fn decode(file: &[u8], face: u32) -> Result<Vec<u8>> {
 /// The number of faces in any font file.
 #[cfg(feature = "encoder")]
 pub(crate) fn face_count(file: &[u8]) -> Result<u32> {
-    let file = without_woff2(file)?;
-    Ok(collection(&file)?.map_or(1, |offsets| offsets.len() as u32))
+    let count = match file.starts_with(WOFF2) {
+        true => Woff2::read(file)?.faces.len(),
+        false => directory_offsets(file)?.len(),
+    };
+    Ok(count as u32)
 }
 
 impl Sfnt {
     /// Reads one face of any font file.
     pub fn decode(file: &[u8], face: u32) -> Result<Self> {
-        let file = without_woff2(file)?;
-        let offsets = collection(&file)?.unwrap_or(&[[0; 4]]);
-        let count = offsets.len() as u32;
-        let offset = offsets
-            .get(face as usize)
-            .ok_or(Error::NoSuchFace { face, count })?;
-        if file.starts_with(b"wOFF") {
-            return read_woff(&file);
+        MAX_FILE_SIZE.check(file.len())?;
+        if file.starts_with(WOFF2) {
+            let woff2 = Woff2::read(file)?;
+            return woff2.decode(pick(&woff2.faces, face)?);
         }
-        Self::parse_at(&file, u32::from_be_bytes(*offset) as usize)
+        let offset = u32::from_be_bytes(*pick(directory_offsets(file)?, face)?);
+        if file.starts_with(WOFF) {
+            return read_woff(file);
+        }
+        Self::parse_at(file, offset as usize)
     }
 }
 
-/// The offset of each face's table directory, if the file is a collection.
-fn collection(file: &[u8]) -> Result<Option<&[[u8; 4]]>> {
-    if !file.starts_with(b"ttcf") {
-        return Ok(None);
+fn pick<T>(faces: &[T], face: u32) -> Result<&T> {
+    let count = faces.len() as u32;
+    faces
+        .get(face as usize)
+        .ok_or(Error::NoSuchFace { face, count })
+}
+
+/// The offset of each face's table directory. Any file but a collection has one face.
+fn directory_offsets(file: &[u8]) -> Result<&[[u8; 4]]> {
+    if !file.starts_with(COLLECTION) {
+        return Ok(&[[0; 4]]);
     }
     let mut header = Reader::new(file, "the collection").at(COLLECTION_FACE_COUNT);
     let count = header.size(4)?;
-    Ok(Some(header.records(count, 4)?.as_chunks().0))
-}
-
-/// The font or collection in a WOFF2 file, and any other file as it is.
-fn without_woff2(file: &[u8]) -> Result<Cow<'_, [u8]>> {
-    MAX_FILE_SIZE.check(file.len())?;
-    if !file.starts_with(b"wOF2") {
-        return Ok(Cow::Borrowed(file));
-    }
-    // wuff reports every fault alike, so the decoder's own is kept aside.
-    let mut fault = Error::Invalid("the WOFF2 file is damaged or cut off");
-    let decoded = wuff::decompress_woff2_with_custom_brotli(file, &mut |stream, length| {
-        Ok(brotli::decode(stream, &[], length).unwrap_or_else(|error| {
-            fault = error;
-            Vec::new()
-        }))
-    });
-    decoded.map(Cow::Owned).map_err(|_| fault)
+    Ok(header.records(count, 4)?.as_chunks().0)
 }
 
 fn read_woff(file: &[u8]) -> Result<Sfnt> {
     let file = Reader::new(file, "the WOFF file");
-    let mut font = Sfnt::new(file.at(WOFF_FLAVOR).u32()?);
+    let mut font = Sfnt::with_version(file.at(WOFF_FLAVOR).u32()?)?;
     let mut directory = file.at(WOFF_DIRECTORY);
     let mut total_length = 0usize;
     for _ in 0..file.at(WOFF_TABLE_COUNT).size(2)? {
@@ -82,9 +80,8 @@ fn read_woff(file: &[u8]) -> Result<Sfnt> {
         let table = if stored.len() == length {
             Some(stored.to_vec())
         } else {
-            miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(stored, length).ok()
+            zlib::inflate(stored, length)
         };
-        let table = table.filter(|table| table.len() == length);
         font.insert(
             tag,
             table.ok_or(Error::Invalid("a table of the WOFF file is damaged"))?,

@@ -17,6 +17,7 @@ mod offsets;
 mod range_set;
 mod reader;
 mod sfnt;
+pub(crate) mod woff2;
 
 #[cfg(feature = "shaper")]
 pub(crate) use container::decode;
@@ -25,7 +26,7 @@ pub(crate) use container::face_count;
 pub(crate) use error::{Error, Limit, Result};
 pub(crate) use range_set::RangeSet;
 pub(crate) use reader::{Reader, push_uint};
-pub(crate) use sfnt::Sfnt;
+pub(crate) use sfnt::{Sfnt, TableChange};
 
 use read_fonts::types::Tag;
 

@@ -1,5 +1,7 @@
 //! A set of integers held as ranges, which is how cmap and patch maps store code points.
 
+use std::collections::BinaryHeap;
+
 /// Inclusive ranges in ascending order, none touching another.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct RangeSet(Vec<(u32, u32)>);
@@ -11,7 +13,10 @@ impl RangeSet {
 
     /// The union of inclusive ranges in any order.
     pub fn from_ranges(mut ranges: Vec<(u32, u32)>) -> Self {
-        ranges.sort_unstable_by_key(|range| range.0);
+        if !ranges.is_sorted() {
+            // A heap takes far less code than the slice's sort, in the module that pages download.
+            ranges = BinaryHeap::from(ranges).into_sorted_vec();
+        }
         let mut set = Self(Vec::with_capacity(ranges.len()));
         for (first, last) in ranges {
             set.push(first, last);

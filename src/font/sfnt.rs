@@ -16,6 +16,9 @@ const MAXP_GLYPH_COUNT: usize = 4;
 const HEAD_CHECKSUM_ADJUSTMENT: std::ops::Range<usize> = 8..12;
 const FILE_CHECKSUM: u32 = 0xB1B0_AFBA;
 
+/// A tag and the table to have under it, where `None` is no table.
+pub(crate) type TableChange = (Tag, Option<Vec<u8>>);
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Sfnt {
     /// 0x00010000 for TrueType outlines, or 'OTTO' for CFF.
@@ -33,6 +36,14 @@ impl Sfnt {
         }
     }
 
+    /// A font with no tables, if a file's version is that of a font.
+    pub(super) fn with_version(version: u32) -> Result<Self> {
+        if !VERSIONS.contains(&&version.to_be_bytes()) {
+            return Err(Error::WrongKind("an OpenType, WOFF or WOFF2 font"));
+        }
+        Ok(Self::new(version))
+    }
+
     /// Reads a plain font. [`decode`](super::decode) makes one of any container.
     #[cfg(feature = "shaper")]
     pub fn parse(file: &[u8]) -> Result<Self> {
@@ -42,13 +53,7 @@ impl Sfnt {
     /// Reads the font whose table directory is at an offset, as in a collection.
     pub(super) fn parse_at(file: &[u8], offset: usize) -> Result<Self> {
         let mut directory = Reader::new(file, "the font").at(offset);
-        if !VERSIONS
-            .iter()
-            .any(|version| directory.rest().starts_with(*version))
-        {
-            return Err(Error::WrongKind("an OpenType, WOFF or WOFF2 font"));
-        }
-        let mut font = Self::new(directory.u32()?);
+        let mut font = Self::with_version(directory.u32().unwrap_or_default())?;
         let count = directory.size(2)?;
         let _search_hints = directory.bytes(6)?;
         for _ in 0..count {
@@ -70,7 +75,8 @@ impl Sfnt {
         MAX_DECODED_SIZE.check(self.size())
     }
 
-    fn size(&self) -> usize {
+    /// The size of the file that the font makes.
+    pub fn size(&self) -> usize {
         let sizes = self
             .tables()
             .map(|(_, data)| RECORD_SIZE + data.len().next_multiple_of(4));
@@ -120,6 +126,16 @@ impl Sfnt {
         self.find(tag).ok().map(|index| self.tables.remove(index).1)
     }
 
+    /// Swaps tables with those given. Doing it again undoes it.
+    pub fn exchange(&mut self, tables: &mut [TableChange]) {
+        for (tag, table) in tables {
+            *table = match table.take() {
+                Some(data) => self.insert(*tag, data),
+                None => self.remove(*tag),
+            };
+        }
+    }
+
     pub fn glyph_count(&self) -> Result<usize> {
         Reader::new(self.require(MAXP)?, "the 'maxp' table")
             .at(MAXP_GLYPH_COUNT)
@@ -128,6 +144,13 @@ impl Sfnt {
 
     /// Writes a plain font, with fresh checksums.
     pub fn to_bytes(&self) -> Vec<u8> {
+        let mut file = Vec::with_capacity(self.size());
+        self.write(&mut |piece| file.extend_from_slice(piece));
+        file
+    }
+
+    /// The same piece by piece, for a caller that cannot spare the memory for a second copy.
+    pub fn write(&self, out: &mut dyn FnMut(&[u8])) {
         let count = self.tables.len();
         let entry_selector = count.max(1).ilog2() as usize;
         let search_range = RECORD_SIZE << entry_selector;
@@ -137,42 +160,38 @@ impl Sfnt {
             push_uint(&mut directory, field, 2);
         }
 
-        let mut file = Vec::with_capacity(self.size());
-        file.resize(HEADER_SIZE + count * RECORD_SIZE, 0);
-        let mut total = 0u32;
-        let mut adjustment = None;
-        for (tag, data) in self.tables() {
-            let offset = file.len();
-            file.extend_from_slice(data);
-            file.resize(file.len().next_multiple_of(4), 0);
-            if tag == HEAD && data.len() >= HEAD_CHECKSUM_ADJUSTMENT.end {
-                let field =
-                    offset + HEAD_CHECKSUM_ADJUSTMENT.start..offset + HEAD_CHECKSUM_ADJUSTMENT.end;
-                file[field.clone()].fill(0);
-                adjustment = Some(field);
+        let mut head = self.get(HEAD).unwrap_or_default().to_vec();
+        let set_adjustment = |head: &mut [u8], value: u32| {
+            if let Some(field) = head.get_mut(HEAD_CHECKSUM_ADJUSTMENT) {
+                field.copy_from_slice(&value.to_be_bytes());
             }
-            let sum = checksum(&file[offset..]);
+        };
+        set_adjustment(&mut head, 0);
+        let (mut offset, mut total) = (HEADER_SIZE + count * RECORD_SIZE, 0u32);
+        for (tag, data) in self.tables() {
+            let sum = checksum(if tag == HEAD { &head } else { data });
             total = total.wrapping_add(sum);
             directory.extend_from_slice(&tag.to_be_bytes());
             for field in [sum as usize, offset, data.len()] {
                 push_uint(&mut directory, field, 4);
             }
+            offset += data.len().next_multiple_of(4);
         }
-        file[..directory.len()].copy_from_slice(&directory);
-        if let Some(field) = adjustment {
-            let value = FILE_CHECKSUM
-                .wrapping_sub(total)
-                .wrapping_sub(checksum(&directory));
-            file[field].copy_from_slice(&value.to_be_bytes());
+        total = total.wrapping_add(checksum(&directory));
+        set_adjustment(&mut head, FILE_CHECKSUM.wrapping_sub(total));
+
+        out(&directory);
+        for (tag, data) in self.tables() {
+            out(if tag == HEAD { &head } else { data });
+            out(&[0; 3][..data.len().next_multiple_of(4) - data.len()]);
         }
-        file
     }
 }
 
-/// The sum of the 32-bit words of padded data.
+/// The sum of the 32-bit words of data, padded with zeros.
 fn checksum(data: &[u8]) -> u32 {
-    // A page does this after every extension and wasm cannot swap bytes, so the bytes at each
-    // place of a word are summed apart, two places to a 64-bit lane pair.
+    // A page does this after every extension, and wasm cannot swap bytes. So the bytes at each
+    // place of a word are summed apart in 16-bit lanes, over blocks too short to overflow one.
     const EVEN_BYTES: u64 = 0x00FF_00FF_00FF_00FF;
     const BLOCK: usize = 8 * (u16::MAX / u8::MAX as u16) as usize;
     let mut total = 0u32;
@@ -188,7 +207,9 @@ fn checksum(data: &[u8]) -> u32 {
             let sum = u32::from(lanes as u16) + u32::from((lanes >> 32) as u16);
             total = total.wrapping_add(sum << shift);
         }
-        total = total.wrapping_add(super::reader::uint(tail));
+        for (index, &byte) in tail.iter().enumerate() {
+            total = total.wrapping_add(u32::from(byte) << (24 - 8 * (index % 4)));
+        }
     }
     total
 }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use read_fonts::types::Tag;
 
 use super::{CompatibilityId, Error, Result, open_patch};
-use crate::font::{Limit, MAX_DECODED_SIZE, Reader, Sfnt, brotli};
+use crate::font::{Limit, MAX_DECODED_SIZE, Reader, Sfnt, TableChange, brotli};
 
 const REPLACE: u8 = 1;
 const REMOVE: u8 = 1 << 1;
@@ -69,29 +69,36 @@ impl<'a> TableKeyedPatch<'a> {
         })
     }
 
-    /// The font that this patch makes of `base`. The caller checks the compatibility id.
-    pub fn apply(&self, base: &Sfnt) -> Result<Sfnt> {
-        let mut font = base.clone();
+    /// The tables that this patch changes in `base`. The caller checks the compatibility id.
+    pub fn decode(&self, base: &Sfnt) -> Result<Vec<TableChange>> {
+        let mut changes: Vec<TableChange> = Vec::new();
         let mut decoded_size = 0;
-        for (index, patch) in self.tables.iter().enumerate() {
+        for patch in &self.tables {
             // Only the first patch of a table counts.
-            if self.tables[..index]
-                .iter()
-                .any(|earlier| earlier.tag == patch.tag)
-            {
+            if changes.iter().any(|earlier| earlier.0 == patch.tag) {
                 continue;
             }
-            font.remove(patch.tag);
             let dictionary = match patch.action {
                 TableAction::Diff => base.require(patch.tag)?,
                 TableAction::Replace => &[],
-                TableAction::Remove => continue,
+                TableAction::Remove => {
+                    changes.push((patch.tag, None));
+                    continue;
+                }
             };
             let table = brotli::decode(&patch.stream, dictionary, patch.max_length)?;
             decoded_size += table.len();
             MAX_DECODED_SIZE.check(decoded_size)?;
-            font.insert(patch.tag, table);
+            changes.push((patch.tag, Some(table)));
         }
+        Ok(changes)
+    }
+
+    /// The font that this patch makes of `base`.
+    #[cfg(feature = "encoder")]
+    pub fn apply(&self, base: &Sfnt) -> Result<Sfnt> {
+        let mut font = base.clone();
+        font.exchange(&mut self.decode(base)?);
         font.check_limits()?;
         Ok(font)
     }

@@ -4,6 +4,19 @@ use wasm_bindgen::prelude::*;
 
 use crate::client::{self, Error, IncrementalFont, SubsetDefinition};
 
+#[wasm_bindgen]
+extern "C" {
+    /// JavaScript's array of bytes.
+    #[wasm_bindgen(typescript_type = "Uint8Array")]
+    pub type Uint8Array;
+
+    #[wasm_bindgen(constructor)]
+    fn new(length: usize) -> Uint8Array;
+
+    #[wasm_bindgen(method)]
+    fn set(this: &Uint8Array, bytes: &[u8], offset: usize);
+}
+
 /// What a call throws.
 #[wasm_bindgen]
 pub struct Failure(Error);
@@ -163,14 +176,20 @@ impl Font {
     }
 
     /// The font as an OpenType file.
-    pub fn bytes(&self) -> Vec<u8> {
-        self.0.to_bytes()
+    pub fn bytes(&mut self) -> Uint8Array {
+        self.bytes_for(&Target::all())
     }
 
     /// The same, with the features that are outside a target hidden from the shaper.
     #[wasm_bindgen(js_name = bytesFor)]
-    pub fn bytes_for(&self, target: &Target) -> Vec<u8> {
-        self.0.to_bytes_for(&target.0)
+    pub fn bytes_for(&mut self, target: &Target) -> Uint8Array {
+        // The file is put together outside, because wasm memory never shrinks.
+        let (file, mut offset) = (Uint8Array::new(self.0.file_size()), 0);
+        self.0.write_for(&target.0, &mut |piece| {
+            file.set(piece, offset);
+            offset += piece.len();
+        });
+        file
     }
 
     /// A number that changes whenever the font does.

@@ -1,14 +1,12 @@
-//! `iftkit extend`, and the containers that an initial font may come in.
+//! `iftkit extend`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use iftkit::client::{Error, IncrementalFont, SubsetDefinition};
-use read_fonts::{FontRef, TableProvider};
-use skrifa::MetadataProvider;
+use iftkit::client::{IncrementalFont, SubsetDefinition};
 use tempfile::TempDir;
 
-use crate::common::{fails, iftkit, package, sfnt, succeeds, tables};
+use crate::common::{fails, iftkit, succeeds};
 use crate::conformance::fixture::*;
 
 /// A folder with `fonts/font.ttf`, which has this map, and an empty patch at each path.
@@ -147,76 +145,4 @@ fn an_oversized_file_is_refused_unread() {
     assert!(
         fails(&[&"extend", &font, &"-o", &output, &"--all"]).contains("limit of 268435456 bytes")
     );
-}
-
-#[test]
-fn woff_and_woff2_files_open_and_are_refused_when_cut_off() {
-    let read = |path: &str| fs::read(package(&format!("source-sans/{path}"))).unwrap();
-    let woff = read("WOFF/OTF/SourceSans3-Regular.otf.woff");
-    let woff2 = read("WOFF2/TTF/SourceSans3-Regular.ttf.woff2");
-    for (file, plain) in [
-        (&woff, read("OTF/SourceSans3-Regular.otf")),
-        (&woff2, sfnt(&woff2)),
-    ] {
-        let (opened, expected) = (
-            tables(&IncrementalFont::new(file).unwrap().to_bytes()),
-            tables(&plain),
-        );
-        assert!(
-            ["cmap", "GSUB", "hmtx"]
-                .iter()
-                .all(|&tag| opened[tag] == expected[tag])
-        );
-        assert!(
-            ["glyf", "CFF "]
-                .iter()
-                .all(|&tag| opened.get(tag) == expected.get(tag))
-        );
-        for length in [0, 3, 20, 60, file.len() / 2] {
-            assert!(matches!(
-                IncrementalFont::new(&file[..length]),
-                Err(Error::Font { .. })
-            ));
-        }
-    }
-}
-
-#[test]
-fn coverage_follows_each_cmap_format() {
-    use font_test_data::{CMAP6, CMAP10, CMAP12_FONT1, TINOS_SUBSET, TOFU};
-    let source_sans = fs::read(package("source-sans/TTF/SourceSans3-Regular.ttf")).unwrap();
-    for file in [
-        CMAP6,
-        CMAP10,
-        CMAP12_FONT1,
-        TINOS_SUBSET,
-        TOFU,
-        &source_sans,
-    ] {
-        let (ours, theirs) = (
-            IncrementalFont::new(file).unwrap(),
-            FontRef::new(file).unwrap(),
-        );
-        let (charmap, cmap) = (theirs.charmap(), theirs.cmap().unwrap());
-        let is_mapped = |&codepoint: &u32| {
-            // skrifa's choice of subtable leaves out formats 6 and 10.
-            let glyph = if charmap.has_map() {
-                charmap.map(codepoint)
-            } else {
-                cmap.map_codepoint(codepoint)
-            };
-            glyph.is_some_and(|glyph| glyph.to_u32() != 0)
-        };
-        let (mapped, unmapped): (Vec<_>, Vec<_>) = (0..0x2_0000).partition(is_mapped);
-        assert!(ours.covers(text("").add_codepoints(mapped.iter().copied())));
-        let neighbours = unmapped
-            .into_iter()
-            .filter(|codepoint| mapped.binary_search(&(codepoint + 1)).is_ok());
-        for codepoint in neighbours.take(20) {
-            assert!(
-                !ours.covers(text("").add_codepoints([codepoint])),
-                "U+{codepoint:04X}"
-            );
-        }
-    }
 }

@@ -5,6 +5,7 @@ mod chain_rules;
 mod common;
 mod complex_chain;
 mod conformance;
+mod containers;
 mod depend;
 mod depend_shaping;
 mod extend;

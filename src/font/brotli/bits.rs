@@ -88,9 +88,14 @@ impl<'a> Bits<'a> {
         self.read(1) == 1
     }
 
+    /// Moves to a byte boundary, and returns the bits passed over.
+    pub fn align(&mut self) -> usize {
+        self.take(self.buffered % 8)
+    }
+
     /// Moves to a byte boundary over padding, which must be zero, and reads whole bytes.
     pub fn bytes(&mut self, length: usize) -> Result<&'a [u8]> {
-        require(self.take(self.buffered % 8) == 0)?;
+        require(self.align() == 0)?;
         let start = self.bytes_read();
         *self = Self {
             position: start + length,

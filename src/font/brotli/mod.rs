@@ -14,6 +14,7 @@ mod prefix_code;
 #[cfg(all(test, feature = "encoder"))]
 mod tests;
 pub(crate) mod words;
+pub(super) mod zlib;
 
 use super::{Error, MAX_DECODED_SIZE, Result};
 use bits::Bits;

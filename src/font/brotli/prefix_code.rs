@@ -109,7 +109,7 @@ impl PrefixCode {
     }
 
     /// Fills the table from symbols in ascending order, which are one alone or a complete code.
-    fn build(&mut self, coded: &[Coded]) {
+    pub fn build(&mut self, coded: &[Coded]) {
         if let [(symbol, _)] = coded {
             self.table.fill(symbol << LENGTH_BITS);
             return;

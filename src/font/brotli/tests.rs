@@ -147,3 +147,19 @@ fn tells_cut_off_overlong_and_padded_streams_apart() {
         Err(Error::StrayBytes)
     );
 }
+
+#[test]
+fn inflates_what_any_level_of_zlib_writes() {
+    let mut rng = Rng::with_seed(3);
+    for _ in 0..200 {
+        let mut data = sample(&mut rng);
+        // Short data gets the fixed codes.
+        data.truncate(1 << rng.u32(..14));
+        let mut stream = miniz_oxide::deflate::compress_to_vec_zlib(&data, rng.u8(..10));
+        assert!(super::zlib::inflate(&stream, data.len()).unwrap() == data);
+        assert_eq!(super::zlib::inflate(&stream, data.len() + 1), None);
+        let damaged = rng.usize(..stream.len());
+        stream[damaged] ^= 1 << rng.u8(..8);
+        assert!(super::zlib::inflate(&stream, data.len()).is_none_or(|inflated| inflated == data));
+    }
+}

@@ -181,13 +181,17 @@ pub fn font_file(tables: &[(&str, &[u8])]) -> Vec<u8> {
         ("maxp", &maxp),
     ]);
     all.extend(tables.iter().copied());
-    let mut file = [be(0x1_0000, 4), be(all.len(), 2), vec![0; 6]].concat();
-    let mut offset = file.len() + 16 * all.len();
-    for (tag, data) in &all {
+    sfnt(&be(0x1_0000, 4), all)
+}
+
+pub fn sfnt(version: &[u8], tables: BTreeMap<&str, &[u8]>) -> Vec<u8> {
+    let mut file = [version, &be(tables.len(), 2), &[0; 6]].concat();
+    let mut offset = file.len() + 16 * tables.len();
+    for (tag, data) in &tables {
         file.extend([tag.as_bytes(), &[0; 4], &be(offset, 4), &be(data.len(), 4)].concat());
         offset += data.len();
     }
-    file.extend(all.into_values().flatten());
+    file.extend(tables.into_values().flatten());
     file
 }
 
