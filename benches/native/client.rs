@@ -1,6 +1,5 @@
 //! The client's speed, natively.
 
-#[path = "../first_visit.rs"]
 mod first_visit;
 
 pub fn run() {

@@ -1,7 +1,7 @@
 //! The client's speed in wasm, under Node. Both clients are optimised for size, as for a page.
 #![cfg(target_arch = "wasm32")]
 
-#[path = "../first_visit.rs"]
+#[path = "../native/client/first_visit.rs"]
 mod first_visit;
 
 use brotli_decompressor::dictionary::kBrotliDictionary;

@@ -4,7 +4,7 @@
 //! Each run starts from the decoded initial font, takes patches from memory, and ends with the
 //! bytes of the extended font.
 
-#[path = "../tests/integration/common/fontations.rs"]
+#[path = "../../../tests/integration/common/fontations.rs"]
 mod fontations;
 
 use std::cell::RefCell;
