@@ -60,6 +60,19 @@ fn rules_do_what_they_say() {
 }
 
 #[test]
+fn nodes_that_do_the_same_are_merged() {
+    let rules = b"chain c { sub q [a-z]{0,8} A' by B; } c;";
+    let added = add_rules(&tiny_font(), 0, rules).unwrap();
+    // Whether a q has been seen, for each of nine glyphs of backup, and a few more.
+    assert!(
+        added.chains[0].nodes.len() <= 24,
+        "{}",
+        added.chains[0].nodes.len()
+    );
+    assert_eq!(spell(&trace(&added.font, "qaqbAaA")), "qaqbBaA");
+}
+
+#[test]
 fn features_and_lookups_can_be_added_again_and_again() {
     let first = "lookup up { sub [a b] by [A B]; } up; chain c { sub a+' lookup up; } c;
         feature ss01 { lookup c; } ss01;";

@@ -66,7 +66,7 @@ pub(crate) struct ClassRange {
 }
 
 /// A state of a complex chain.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct ChainNode {
@@ -79,7 +79,7 @@ pub struct ChainNode {
 }
 
 /// A lookup to apply to one glyph of a match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct ChainAction {
@@ -92,7 +92,7 @@ pub struct ChainAction {
 }
 
 /// An edge between two nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[non_exhaustive]
 pub struct ChainTransition {
     /// The class of glyph that it consumes, or 0xFFFF for every class that has no edge of its own.

@@ -107,12 +107,13 @@ pub(super) fn compile(
         0..0
     };
     compiler.spend(others.len(), 0)?;
+    let nodes = merge_twins(compiler.nodes, &mut backup_nodes);
     Ok(ComplexChain {
         classes: class_ranges(&compiler.nfa.classes, others),
         min_backup,
         max_loop,
         backup_nodes,
-        nodes: compiler.nodes,
+        nodes,
     })
 }
 
@@ -239,6 +240,36 @@ impl Compiler<'_> {
         }
         reached[index]
     }
+}
+
+/// Keeps one of each set of nodes that do the same. Most nodes lead only to later ones, so going
+/// backwards finds whole runs of twins, such as those of a context whose length varies.
+fn merge_twins(mut nodes: Vec<ChainNode>, starts: &mut [u16]) -> Vec<ChainNode> {
+    let mut twin: Vec<_> = (0..=u16::MAX).take(nodes.len()).collect();
+    let mut known = BTreeMap::new();
+    for (index, node) in nodes.iter_mut().enumerate().rev() {
+        for transition in &mut node.transitions {
+            transition.node = twin[usize::from(transition.node)];
+        }
+        let default = node.next(DEFAULT_CLASS);
+        (node.transitions).retain(|it| it.class == DEFAULT_CLASS || Some(it.node) != default);
+        twin[index] = *known.entry(&*node).or_insert(twin[index]);
+    }
+    let mut kept: Vec<_> = known.into_values().collect();
+    kept.sort_unstable();
+    let renumber = |node: &mut u16| {
+        let twin = twin[usize::from(*node)];
+        *node = kept.partition_point(|&other| other < twin) as u16;
+    };
+    starts.iter_mut().for_each(renumber);
+    let keep = |&index: &u16| {
+        let mut node = std::mem::take(&mut nodes[usize::from(index)]);
+        node.transitions
+            .iter_mut()
+            .for_each(|it| renumber(&mut it.node));
+        node
+    };
+    kept.iter().map(keep).collect()
 }
 
 fn action(action_id: u8, (distance, lookup): Pending) -> ChainAction {

@@ -32,7 +32,9 @@ impl Sequence<'_, '_> {
     fn fits(&self, place: usize, glyph: GlyphId) -> bool {
         match self {
             Self::Glyphs(glyphs) => glyph == glyphs[place].get(),
-            Self::Classes(classes, table) => class(table, glyph) == classes[place].get().into(),
+            Self::Classes(classes, table) => {
+                class(table, glyph) == usize::from(classes[place].get())
+            }
             Self::Coverages(coverages, skipped) => {
                 covered(coverages.get(place + skipped), glyph).is_some()
             }
