@@ -61,7 +61,10 @@ async function checkPackage(folder: string): Promise<void> {
   const encoding = readEncoding(NOTO_SANS_JP, join(folder, "fonts"));
   const page = pageUsing(encoding, "/node_modules/iftkit/dist/auto.js", TEXT);
   writeFiles(folder, { "index.html": page });
-  const [server, browser] = await Promise.all([serve({ "/": folder }), launch()]);
+  const [server, browser] = await Promise.all([
+    serve({ "/": folder }),
+    launch("chromium", { hinting: false }),
+  ]);
   try {
     await assertPageWorks(browser, server.url, readFileSync(NOTO_SANS_JP));
   } finally {

@@ -62,12 +62,20 @@ export async function installBrowser(name: BrowserName): Promise<string> {
   throw new Error(`Could not install ${name}. Install it, or set ${browser.variable} to its path.`);
 }
 
-/** Starts a headless browser with a new profile. */
-export async function launch(name: BrowserName = "chromium"): Promise<Browser> {
+/**
+ * Starts a headless browser with a new profile. On Linux, browsers hint a font by measuring some
+ * reference letters, so the pixels of any subset depend on those unless hinting is off.
+ */
+export async function launch(
+  name: BrowserName = "chromium",
+  { hinting = true } = {},
+): Promise<Browser> {
   const executablePath = await installBrowser(name);
-  if (name === "firefox") return puppeteer.launch({ browser: "firefox", executablePath });
+  const env = { ...process.env };
+  if (!hinting) env["FONTCONFIG_FILE"] = join(import.meta.dirname, "no-hinting.conf");
+  if (name === "firefox") return puppeteer.launch({ browser: "firefox", executablePath, env });
   const args = ["--disable-gpu", "--disable-quic", "--disable-component-update"];
   // Chromium's sandbox refuses to run as root.
   if (process.getuid?.() === 0) args.push("--no-sandbox");
-  return puppeteer.launch({ executablePath, args });
+  return puppeteer.launch({ executablePath, args, env });
 }

@@ -39,7 +39,7 @@ export function pageUsing({ stylesheet, family }: Encoding, script: string, text
   return `<!doctype html><meta charset="utf-8">
     <link rel="stylesheet" href="/fonts/${stylesheet}">
     <script type="module" src="${script}"></script>
-    <p style='font: 40px "${family}", monospace; text-rendering: geometricPrecision'>${text}</p>`;
+    <p style='font: 40px "${family}", monospace'>${text}</p>`;
 }
 
 /** Asserts that such a page comes to look as it does in the font that was encoded. */

@@ -24,10 +24,10 @@ export const FONTS = {
  * A browser with one tab, for the tests of one file. Each test's site is on a port of its own, so
  * it starts with nothing cached. `BROWSER=firefox` runs the tests in that instead.
  */
-export function useBrowser(name = process.env.BROWSER ?? "chromium") {
+export function useBrowser(name = process.env.BROWSER ?? "chromium", options = { hinting: false }) {
   const holder = { servers: [] };
   before(async () => {
-    holder.browser = await launch(name);
+    holder.browser = await launch(name, options);
     holder.page = await holder.browser.newPage();
     await holder.page.setViewport({ width: 500, height: 240 });
   });
@@ -35,13 +35,9 @@ export function useBrowser(name = process.env.BROWSER ?? "chromium") {
   return holder;
 }
 
-/**
- * Text is in `var(--font)`, which is the incremental font except while we take a reference. Hinting
- * is off, since an autohinter measures reference letters, which a patch for each character leaves out.
- */
+/** Text is in `var(--font)`, which is the incremental font except while we take a reference. */
 const BASE_CSS = `
   body { margin: 4px; font: 24px/1.5 var(--font), monospace; }
-  body, input, textarea, select { text-rendering: geometricPrecision; }
   p, ol, ul { margin: 0; }
   input, textarea, select, button { font: inherit; caret-color: transparent; }`;
 

@@ -178,7 +178,6 @@ test("the API draws on a canvas in a worker", async () => {
     postMessage(["Incremental", "Whole", "Missing"].map((family) => {
       const context = new OffscreenCanvas(100, 30).getContext("2d");
       context.font = "24px " + family;
-      context.textRendering = "geometricPrecision";
       context.fillText("Waffle", 0, 24);
       return context.getImageData(0, 0, 100, 30).data.join();
     }));`;

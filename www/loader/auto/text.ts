@@ -38,6 +38,12 @@ function languageOf(element: Element): string | undefined {
   return /^[a-z]{2,3}(?![^-])/i.exec(language)?.[0].toLowerCase();
 }
 
+function toUpperCase(text: string, language: string | undefined): string {
+  const upper = text.toLocaleUpperCase(language);
+  // Greek capitals lose their accents and may gain a dialytika, which Firefox does only in CSS.
+  return language === "el" ? `${upper}${upper.normalize("NFD").replace(/\p{M}/gu, "")}ΪΫ` : upper;
+}
+
 function toTitleCase(text: string): string {
   // These digraphs have a title case of their own, and Greek keeps its accents and subscripts.
   const digraphs = text.match(/[Ǆ-ǌǱ-ǳ]/) ? "ǅǈǋǲ" : "";
@@ -60,7 +66,7 @@ function withTransforms(text: string, style: CSSStyleDeclaration, element: Eleme
 
   const language = languageOf(element);
   let all = text;
-  if (hasCaps || transform.includes("uppercase")) all += text.toLocaleUpperCase(language);
+  if (hasCaps || transform.includes("uppercase")) all += toUpperCase(text, language);
   if (hasCaps || transform.includes("lowercase")) all += text.toLocaleLowerCase(language);
   if (transform.includes("capitalize")) {
     const initials = text.match(/(?<!\p{L})\p{L}|(?<![\p{LC}\p{M}])\p{LC}/gu)?.join("") ?? "";
