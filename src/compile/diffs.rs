@@ -13,7 +13,7 @@ use crate::format::{IFT, PatchMap, TablePatch};
 use crate::parallel;
 
 /// The bytes of new tables that get the best compression. Jumps near the initial font come first.
-const BEST_QUALITY_BYTES: usize = 12 << 20;
+const BEST_QUALITY_BYTES: usize = 2 << 20;
 /// Bytes that no entry starts with, since they have its reserved bit set.
 const DECOYS: [u8; 3] = [0xFB, 0xEF, 0xDD];
 

@@ -51,16 +51,11 @@ impl Layout {
             ));
         }
 
-        let tags = whole.tags();
-        let is_worth_sending = |&id: &u32| {
-            let glyph = GlyphId::new(id);
-            !scope.initial_outlines.contains(glyph)
-                && tags.iter().any(|&tag| !whole.glyph(tag, glyph).is_empty())
-        };
         let mut patches = Vec::new();
         let mut all_conditions = Vec::new();
         for (id, glyphs) in &plan.glyph_patches {
-            let glyphs: Vec<_> = glyphs.iter().copied().filter(is_worth_sending).collect();
+            let glyphs = scope.to_patch(whole, glyphs.iter().map(|&id| GlyphId::new(id)));
+            let glyphs: Vec<_> = glyphs.iter().map(GlyphId::to_u32).collect();
             if let Some(alternatives) = conditions.remove(id).filter(|_| !glyphs.is_empty()) {
                 let start = all_conditions.len();
                 all_conditions.extend(alternatives);
@@ -153,7 +148,9 @@ impl Job<'_> {
     pub fn run(&self, names: &Names) -> Result<Patch> {
         let glyph = |tag, id| self.outlines.glyph(tag, GlyphId::new(id));
         let compatibility_id = names.compatibility_id(Kind::GlyphKeyed, self.set);
-        let write = |quality| GlyphKeyedPatch::write(compatibility_id, &self.tags, &self.glyphs, glyph, quality);
+        let write = |quality| {
+            GlyphKeyedPatch::write(compatibility_id, &self.tags, &self.glyphs, glyph, quality)
+        };
         let mut bytes = write(QUICK)?;
         // On a small patch the best quality is often not the smallest.
         if self.quality == BEST {

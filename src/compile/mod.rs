@@ -58,10 +58,10 @@ pub(crate) fn compile(
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Compiled> {
     let subsetter = Subsetter::new(font);
-    let scope = Scope::new(font, subsetter.features(), graph, plan)?;
+    let outlines = Outlines::new(font)?;
+    let scope = Scope::new(font, subsetter.features(), graph, &outlines, plan)?;
     names::check_override(plan)?;
     let nodes = nodes::build(&scope, plan, node_size(font, scope.is_mixed))?;
-    let outlines = Outlines::new(font)?;
     let (content, layout) = parallel::join(
         || Content::new(&scope, graph, &subsetter, &outlines, &nodes),
         || Layout::new(plan, &scope, &outlines),

@@ -11,6 +11,7 @@ use super::Result;
 use super::definition::{Definition, Ranges, widen};
 use crate::depend::Graph;
 use crate::format::DEFAULT_FEATURES;
+use crate::outline::Outlines;
 use crate::plan::{self, AxisRange, DesignSpace, Plan};
 
 /// How many of the things left out a warning lists.
@@ -38,6 +39,8 @@ pub(super) struct Scope {
     /// The glyphs whose outlines are in the initial font in mixed mode.
     pub initial_outlines: IntSet<GlyphId>,
     pub glyph_count: u32,
+    /// The tables in which some glyph has data.
+    outline_tags: Vec<Tag>,
     pub warnings: Vec<String>,
 }
 
@@ -46,6 +49,7 @@ impl Scope {
         font: &FontRef,
         features: BTreeSet<Tag>,
         graph: &Graph,
+        outlines: &Outlines,
         plan: &Plan,
     ) -> Result<Self> {
         let glyph_count = font.maxp().map_or(0, |maxp| maxp.num_glyphs().into());
@@ -94,15 +98,13 @@ impl Scope {
             kept_glyphs,
             initial_outlines,
             glyph_count,
+            outline_tags: outlines.tags(),
         };
         scope.settle_segments();
-        if *plan == Plan::default() {
-            scope
-                .warnings
-                .push("the plan is empty, so the initial font is the whole font".into());
-        } else {
+        // An empty plan would give a font that can draw nothing, so it leaves nothing out instead.
+        if *plan != Plan::default() {
             scope.settle_codepoints(graph);
-            scope.settle_features(graph, plan);
+            scope.settle_features(graph, outlines, plan);
             scope.warn_of_design_space();
         }
         Ok(scope)
@@ -115,6 +117,22 @@ impl Scope {
             .filter(|(axis, range)| self.axes.get(*axis) != Some(*range));
         limited
             .map(|(axis, range)| (axis.to_string(), *range))
+            .collect()
+    }
+
+    /// Those of `glyphs` that have data which the initial font lacks.
+    pub fn to_patch(
+        &self,
+        outlines: &Outlines,
+        glyphs: impl Iterator<Item = GlyphId>,
+    ) -> IntSet<GlyphId> {
+        let has_data = |glyph| {
+            self.outline_tags
+                .iter()
+                .any(|&tag| !outlines.glyph(tag, glyph).is_empty())
+        };
+        glyphs
+            .filter(|&glyph| !self.initial_outlines.contains(glyph) && has_data(glyph))
             .collect()
     }
 
@@ -161,12 +179,12 @@ impl Scope {
     }
 
     /// A feature that the plan does not name is kept where it can ask for no missing glyph.
-    fn settle_features(&mut self, graph: &Graph, plan: &Plan) {
+    fn settle_features(&mut self, graph: &Graph, outlines: &Outlines, plan: &Plan) {
         let substituting = graph.features();
         let mut left_out = &substituting - &self.expanded.features;
         if self.is_mixed {
-            let mut missing = graph.closure_of(&graph.codepoints(), &substituting).glyphs;
-            missing.subtract(&self.initial_outlines);
+            let reachable = graph.closure_of(&graph.codepoints(), &substituting).glyphs;
+            let mut missing = self.to_patch(outlines, reachable.iter());
             let activated: BTreeSet<_> = plan
                 .glyph_patch_conditions
                 .iter()
