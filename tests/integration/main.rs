@@ -4,6 +4,7 @@ mod chain_encoding;
 mod chain_matching;
 mod chain_rules;
 mod common;
+mod compile;
 mod complex_chain;
 mod conformance;
 mod containers;
