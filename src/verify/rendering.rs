@@ -137,7 +137,7 @@ impl<'a> Comparison<'a> {
         if found.len() != probe.expected.len() {
             let index = pairs().position(|(_, (expected, found))| expected != found);
             let fault = format!(
-                "is lost: the text has {} glyphs, and in the source {}",
+                "is not shaped as in the source: the glyph count is {} and should be {}",
                 found.len(),
                 probe.expected.len()
             );
