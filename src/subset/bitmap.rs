@@ -60,7 +60,7 @@ impl Strikes {
                         .zip(record.first_glyph_index().to_u32()..)
                         .filter(|&(size, _)| size > 0),
                 );
-                if images.len() > u16::MAX.into() {
+                if images.len() > usize::from(u16::MAX) {
                     return Err("the ranges of a strike overlap".into());
                 }
             }

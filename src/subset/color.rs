@@ -80,7 +80,7 @@ impl<'a> Color<'a> {
         let mut colr = reader.rest().to_vec();
         for field in palette_fields(&subset)? {
             let entry = reader.at(field).size(2)?;
-            if entry != FOREGROUND.into() {
+            if entry != usize::from(FOREGROUND) {
                 let original = originals
                     .get(entry)
                     .ok_or("skera gave a paint an unknown colour")?;

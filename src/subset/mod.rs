@@ -79,7 +79,7 @@ struct Request<'a> {
 
 impl Request<'_> {
     fn has_every_glyph(&self) -> bool {
-        self.glyphs.len() >= self.glyph_count.into()
+        self.glyphs.len() >= u64::from(self.glyph_count)
     }
 
     fn has(&self, glyph: usize) -> bool {

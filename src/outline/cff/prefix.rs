@@ -195,7 +195,7 @@ fn charset(ids: &[u16]) -> Vec<u8> {
 
 /// An FDSelect of ranges: format 3, or CFF2's format 4 where an index needs two bytes.
 fn fd_select(subfont_of: &[u16]) -> Vec<u8> {
-    let wide = subfont_of.iter().any(|&index| index > u8::MAX.into());
+    let wide = subfont_of.iter().any(|&index| index > u16::from(u8::MAX));
     let (format, glyph_width, index_width) = if wide { (4, 4, 2) } else { (3, 2, 1) };
     let mut out = vec![format];
     push_uint(&mut out, subfont_of.chunk_by(u16::eq).count(), glyph_width);

@@ -95,7 +95,7 @@ impl Cmap {
         let codepoints = request
             .codepoints
             .iter()
-            .take_while(|&codepoint| codepoint <= char::MAX.into());
+            .take_while(|&codepoint| codepoint <= u32::from(char::MAX));
         for character in codepoints.filter_map(char::from_u32) {
             decompose_canonical(character, |part| {
                 parts.extend((u32::from(part) > LAST_BMP).then_some(u32::from(part)))
