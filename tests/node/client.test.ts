@@ -9,7 +9,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { IftError, IncrementalFont } from "iftkit";
 import { encode } from "../../scripts/lib/fonts.ts";
-import { root } from "../../scripts/lib/paths.ts";
+import { packageFile, root } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 import { serve } from "../../scripts/lib/server.ts";
 import { smallSourceSans } from "../small-font.ts";
@@ -40,6 +40,12 @@ function extendedByCommand(t, ...flags) {
   return readFileSync(output);
 }
 
+/** Runs a script in a process where nothing is loaded yet, and returns what it prints. */
+function runModule(script) {
+  const args = ["--input-type=module", "--eval", script];
+  return execFileSync(process.execPath, args, { cwd: root, encoding: "utf8" });
+}
+
 test("importing does nothing, as during server rendering", () => {
   const script = `
     globalThis.fetch = WebAssembly.instantiate = WebAssembly.compile = () => process.exit(1);
@@ -47,7 +53,7 @@ test("importing does nothing, as during server rendering", () => {
     await import("iftkit");
     await (await import("iftkit/auto")).refresh();
     if (Object.keys(globalThis).join() !== globals) process.exit(2);`;
-  execFileSync(process.execPath, ["--input-type=module", "--eval", script], { cwd: root });
+  runModule(script);
 });
 
 test("extending gives the font that the command gives", async (t) => {
@@ -159,4 +165,19 @@ test("patches resolve against where the font was redirected to", async (t) => {
   await font.extend("Жук");
   assert.equal(font.url, `${server.url}/v2/${encoding.font}`);
   assert.ok(font.covers("Жук"));
+});
+
+test("a file that refers to Brotli's dictionary opens, and no other fetches it", () => {
+  const other = pathToFileURL(packageFile("source-sans/WOFF2/TTF/SourceSans3-Regular.ttf.woff2"));
+  const script = `
+    const files = process.getBuiltinModule("node:fs/promises");
+    const { readFile } = files;
+    files.readFile = (url, ...rest) => (console.log(String(url)), readFile(url, ...rest));
+    const { IncrementalFont } = await import("iftkit");
+    await (await IncrementalFont.open("${fontUrl}")).expand();
+    console.log("THE OTHER");
+    if (!(await IncrementalFont.open("${other}")).covers("Waffle")) process.exit(1);`;
+  const [ours, theirs] = runModule(script).split("THE OTHER");
+  assert.doesNotMatch(ours, /dictionary/);
+  assert.match(theirs, /dictionary/);
 });
