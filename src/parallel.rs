@@ -1,14 +1,18 @@
 //! Work spread over every core natively, and done in turn in wasm, which has no threads.
 
+use std::sync::Mutex;
+
 /// Applies `work` to each item, keeping their order.
-pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
-    #[cfg(not(target_arch = "wasm32"))]
-    {
-        use rayon::prelude::*;
-        items.par_iter().map(work).collect()
-    }
-    #[cfg(target_arch = "wasm32")]
-    items.iter().map(work).collect()
+pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let results: Vec<_> = items.iter().map(|_| Mutex::new(None)).collect();
+    for_each(items.len(), &|index| {
+        let result = work(&items[index]);
+        if let Ok(mut slot) = results[index].lock() {
+            *slot = Some(result);
+        }
+    });
+    let filled = results.into_iter().map(|slot| slot.into_inner().ok()?);
+    filled.flatten().collect()
 }
 
 /// Runs two jobs side by side.
@@ -22,4 +26,15 @@ pub(crate) fn join<A: Send, B: Send>(
     }
     #[cfg(target_arch = "wasm32")]
     (first(), second())
+}
+
+/// Takes a trait object so that rayon's iterator is compiled once, not for every caller.
+fn for_each(count: usize, job: &(dyn Fn(usize) + Sync)) {
+    #[cfg(not(target_arch = "wasm32"))]
+    {
+        use rayon::prelude::*;
+        (0..count).into_par_iter().with_max_len(1).for_each(job);
+    }
+    #[cfg(target_arch = "wasm32")]
+    (0..count).for_each(job);
 }
