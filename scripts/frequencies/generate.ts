@@ -38,10 +38,26 @@ interface Ideographic {
   charset: [name: string, firstLead: number, lastLead: number];
   /** How much faster than in Chinese frequency falls with rank. */
   steepness: number;
+  /** The top tiers hold whole blocks, to keep them in one file. These members are not common. */
+  strays: RegExp;
 }
 
+/** Where such characters rank instead. */
+const STRAY_RANK = 2000;
+const ACCENTED = /[\u00C0-\u00D6\u00D8-\u036F\u1E00-\u1EFF¡¿«»‹›‼⁈⁉ℓ‧]/u.source;
+const OLD_KANA = /[ゎゐゑゝゞヮヰヱヽヾ]|[\u3099\u309A]/u.source;
+const PHONETIC = /[\u3041-\u312F]/u.source;
+
 const IDEOGRAPHIC: Ideographic[] = [
-  { tag: "ja", share: 5, region: "jp", tiers: 60, charset: ["euc-jp", 0xa1, 0xf4], steepness: 1 },
+  {
+    tag: "ja",
+    share: 5,
+    region: "jp",
+    tiers: 60,
+    charset: ["euc-jp", 0xa1, 0xf4],
+    steepness: 1,
+    strays: new RegExp(`${ACCENTED}|${OLD_KANA}`, "u"),
+  },
   {
     tag: "zh-Hans",
     share: 1.2,
@@ -49,6 +65,7 @@ const IDEOGRAPHIC: Ideographic[] = [
     tiers: 20,
     charset: ["gbk", 0xa1, 0xf7],
     steepness: 1,
+    strays: new RegExp(`${ACCENTED}|${PHONETIC}`, "u"),
   },
   {
     tag: "zh-Hant",
@@ -57,8 +74,17 @@ const IDEOGRAPHIC: Ideographic[] = [
     tiers: 20,
     charset: ["big5", 0xa1, 0xc5],
     steepness: 1,
+    strays: new RegExp(`${ACCENTED}|${PHONETIC}`, "u"),
   },
-  { tag: "ko", share: 0.8, region: "kr", tiers: 20, charset: ["euc-kr", 0xa1, 0xc8], steepness: 2 },
+  {
+    tag: "ko",
+    share: 0.8,
+    region: "kr",
+    tiers: 20,
+    charset: ["euc-kr", 0xa1, 0xc8],
+    steepness: 2,
+    strays: new RegExp(`${ACCENTED}|${PHONETIC}`, "u"),
+  },
 ];
 
 const isAscii = (character: string): boolean => character <= "~";
@@ -94,7 +120,10 @@ function ideographicRates(language: Ideographic, sources: Sources, chinese: Coun
   for (const tier of [...tiers, repertoire(...language.charset)]) {
     const fresh = tier.filter((character) => !isAscii(character) && !ranks.has(character));
     const middle = ranks.size + fresh.length / 2;
-    for (const character of fresh) ranks.set(character, middle);
+    for (const character of fresh) {
+      const isOwn = !language.strays.test(character);
+      ranks.set(character, isOwn ? middle : Math.max(middle, STRAY_RANK));
+    }
   }
   if (language.tag === "zh-Hans") {
     // The tiers lean towards menus and footers, and the dictionary towards running text.

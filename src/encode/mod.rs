@@ -124,7 +124,11 @@ pub fn encode(
     let css = stylesheet::rule(&source.font, &face.family, &font.path);
     let patches: Vec<File> = compiled.patches.into_iter().map(file).collect();
     let mut warnings = [source.graph.warnings(), &compiled.warnings].concat();
-    warnings.extend(report::plan_warning(&plan, options.plan.is_none()));
+    warnings.extend(report::warnings(
+        &source.font,
+        &plan,
+        options.plan.is_none(),
+    ));
     let report = Report {
         family: face.family,
         language: source.audience.language.clone(),

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{Error, File, Source};
 use crate::client::{IncrementalFont, SubsetDefinition};
+use crate::font::complex_chain::ComplexChain;
 use crate::plan::Plan;
 use crate::{compile, parallel};
 
@@ -100,20 +101,29 @@ pub(super) fn expected_visit(
     })
 }
 
-pub(super) fn plan_warning(plan: &Plan, is_ours: bool) -> Option<String> {
+/// What the user should know that no single stage can tell.
+pub(super) fn warnings(font: &FontRef, plan: &Plan, is_ours: bool) -> Vec<String> {
+    let mut warnings = Vec::new();
     let count = plan.glyph_patches.len();
     if count > MAX_PATCHES_LOADED {
-        Some(format!(
+        warnings.push(format!(
             "there are {count} glyph-keyed patches and a client loads at most \
              {MAX_PATCHES_LOADED} in one extension, so the font cannot be fully expanded"
-        ))
-    } else if plan.segments.is_empty() && plan.initial_codepoints.is_empty() && is_ours {
-        Some(
+        ));
+    }
+    if is_ours && plan.segments.is_empty() && plan.initial_codepoints.is_empty() {
+        warnings.push(
             "the font is too small to gain from incremental transfer, so the initial font has all \
              of it; an ordinary WOFF2 serves as well and needs no loader"
-                .to_owned(),
-        )
-    } else {
-        None
+                .into(),
+        );
     }
+    if ComplexChain::read_all(font).is_ok_and(|chains| !chains.is_empty()) {
+        warnings.push(
+            "the font has a complex chain lookup, which browsers do not know: they will reject \
+             the font, so the encoding is for previews only"
+                .into(),
+        );
+    }
+    warnings
 }

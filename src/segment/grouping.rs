@@ -12,17 +12,15 @@ use super::audience::{Audience, Usage};
 use super::needs::Triggers;
 use super::sizes::Sizes;
 
-/// The most triggers, and the most uncompressed bytes beyond the first four, in one patch.
+/// A group stops growing at this many triggers or uncompressed bytes.
 const MAX_GROUP_LENGTH: usize = 400;
 const MAX_GROUP_BYTES: f32 = 96_000.0;
 /// A patch map entry, up to its first code point.
 const ENTRY_BYTES: f32 = 4.0;
 /// What an entry adds to name its guard.
 const GUARD_BYTES: f32 = 3.0;
-/// Triggers whose chances are within a factor of two count as equally likely, divided by this.
-/// Among those, code point order is worth more than chance: neighbours share their shapes, and
-/// their bits in the patch map.
-const BANDS_PER_OCTAVE: u32 = 2;
+/// Glyphs smaller than this rank as if they were not: a request costs more than they do.
+const MIN_RANKED_BYTES: f32 = 100.0;
 
 /// Glyphs that load together when a page has any of the code points.
 #[derive(Default)]
@@ -75,7 +73,10 @@ impl<'a> Order<'a> {
                 let chances = codepoints.iter().map(|c| (*c, audience.chance([*c])));
                 let likeliest = chances.max_by(|a, b| a.1.total_cmp(&b.1));
                 let lead = likeliest.map_or(0, |(codepoint, _)| codepoint);
-                let band = band(audience.chance(codepoints.iter().copied()));
+                let band = band(
+                    audience.chance(codepoints.iter().copied()),
+                    costs.sizes.glyphs(glyphs).max(MIN_RANKED_BYTES),
+                );
                 let page = audience.only_page(lead);
                 let key = (audience.home(lead), Reverse(band), page, lead);
                 (key, lead, codepoints, glyphs)
@@ -189,9 +190,12 @@ impl<'a> Order<'a> {
     }
 }
 
-/// The logarithm of a chance, from its exponent and leading bits, the same on every platform.
-fn band(chance: f32) -> u32 {
-    chance.to_bits() / ((1 << (f32::MANTISSA_DIGITS - 1)) / BANDS_PER_OCTAVE)
+/// The octave of a glyph's chance for each of its bytes.
+///
+/// Within one, code point order is worth more than finer chances: neighbours share their shapes,
+/// and their bits in the patch map.
+fn band(chance: f32, raw: f32) -> u32 {
+    (chance / raw).to_bits() >> (f32::MANTISSA_DIGITS - 1)
 }
 
 /// The compressed bytes of code points in a sparse bit set, `gap` away from the ones before.

@@ -6,6 +6,7 @@
 //! the other tables, all on estimated [`sizes`].
 
 mod audience;
+mod autohint;
 mod axes;
 mod corpus;
 mod draft;
@@ -26,6 +27,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use audience::Audience;
 pub use corpus::{Corpus, CorpusError};
 
+use self::autohint::References;
 use self::axes::Level;
 use self::draft::Draft;
 use self::grouping::Costs;
@@ -80,6 +82,7 @@ pub(crate) struct Settings {
 struct Source<'a> {
     font: &'a FontRef<'a>,
     graph: &'a Graph,
+    references: Vec<References>,
     subsetter: Subsetter<'a>,
 }
 
@@ -94,21 +97,28 @@ pub(crate) fn segment(
     let source = Source {
         font,
         graph,
+        references: autohint::references(font, graph),
         subsetter,
     };
     let everything = everything(graph, &source.subsetter);
     if let Some(size) = settings.segment_size {
         return Ok(uniform::draft(graph, size, settings.mode).finish(everything));
     }
+    // cmap always lists the characters that autohinters measure.
+    let mut deferrable = everything.clone();
+    for script in &source.references {
+        deferrable.codepoints = &deferrable.codepoints - &script.measured;
+    }
     let mut draft = Draft::default();
     let segments = match settings.mode {
-        Mode::TableKeyed => steps::by_chance(&everything, audience),
+        Mode::TableKeyed => steps::by_chance(&deferrable, audience),
         Mode::Mixed => {
             let glyph_saving = outlines(&mut draft, &source, audience, settings)?;
             let steps = Steps {
                 source: &source,
                 audience,
                 everything: &everything,
+                deferrable: &deferrable,
                 initial_glyphs: &draft.plan.initial_glyphs,
                 design_space: &draft.plan.initial_design_space,
                 request_cost: settings.request_cost,
@@ -160,7 +170,13 @@ fn outlines(
     let mut levels = levels?;
     let mean_sizes =
         |levels: &[Level]| Sizes::mean(&Vec::from_iter(levels.iter().map(|l| (l.share, &l.sizes))));
-    let needs = Needs::new(&conditions, &units, audience, &mean_sizes(&levels));
+    let needs = Needs::new(
+        &conditions,
+        &units,
+        audience,
+        &mean_sizes(&levels),
+        &source.references,
+    );
 
     let axis_saving = axes::prune(&mut levels, |sizes| {
         let loaded = needs.plain.iter().map(|(trigger, glyphs)| {

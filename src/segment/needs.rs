@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::audience::Audience;
+use super::autohint::References;
 use super::sizes::Sizes;
 use super::units::Units;
 use crate::depend::Condition;
@@ -19,6 +20,8 @@ const MIN_FEATURE_GUARD_BYTES: f32 = 600.0;
 /// Glyphs that need two characters at once, such as a base and a variation selector, keep both
 /// in their condition if this many bytes share the rarer one.
 const MIN_CODEPOINT_GUARD_BYTES: f32 = 16_000.0;
+/// The glyphs that hint a script are in the initial font if pages are this likely to have it.
+const MAIN_SCRIPT_CHANCE: f32 = 0.5;
 
 type Codepoints = BTreeSet<u32>;
 
@@ -53,16 +56,31 @@ impl Needs {
         units: &Units,
         audience: &Audience,
         sizes: &Sizes,
+        references: &[References],
     ) -> Self {
         let mut needs = Self::default();
+        let mut measured_for: BTreeMap<u32, Vec<&Codepoints>> = BTreeMap::new();
+        for script in references {
+            if audience.chance(script.dependants.iter().copied()) > MAIN_SCRIPT_CHANCE {
+                needs.always.extend(&script.glyphs);
+                continue;
+            }
+            for glyph in &script.glyphs {
+                let scripts = measured_for.entry(*glyph).or_default();
+                scripts.push(&script.dependants);
+            }
+        }
         for (glyph, condition) in (0..).zip(conditions) {
             match condition {
                 Condition::Always => needs.always.extend([glyph]),
-                _ if sizes.glyph(glyph) == 0.0 => {}
+                _ if sizes.glyph(glyph) == 0.0 || needs.always.contains(&glyph) => {}
                 Condition::Never => needs.never.push(glyph),
                 Condition::AnyOf(alternatives) => {
                     let ways = alternatives.iter().flat_map(|a| widen(a, units, audience));
-                    needs.add(glyph, ways.collect());
+                    let scripts = measured_for.get(&glyph).into_iter().flatten();
+                    let hinting =
+                        scripts.map(|dependants| Way::Plain(Codepoints::clone(dependants)));
+                    needs.add(glyph, ways.chain(hinting).collect());
                 }
             }
         }

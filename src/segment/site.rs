@@ -9,7 +9,7 @@ use super::frequency::{LANGUAGES, Language, background_rate, presence, rate_for}
 /// The share of visits that look like the corpus. The rest keep to the built-in tables.
 const SITE_SHARE: f32 = 0.95;
 /// A built-in frequency counts for as many pages as would show the character this often...
-const PRIOR_SIGHTINGS: f32 = 3.0;
+const PRIOR_SIGHTINGS: f32 = 2.0;
 /// ...but for no more than this many, since a site's subject makes rare characters common.
 const MAX_PRIOR_PAGES: f32 = 40.0;
 /// A character on no more pages than this is grouped with the others of its page.

@@ -40,6 +40,8 @@ pub(super) struct Steps<'a> {
     pub source: &'a Source<'a>,
     pub audience: &'a Audience,
     pub everything: &'a Segment,
+    /// The part of it that may wait.
+    pub deferrable: &'a Segment,
     pub initial_glyphs: &'a BTreeSet<u32>,
     pub design_space: &'a DesignSpace,
     pub request_cost: f32,
@@ -76,7 +78,7 @@ impl Steps<'_> {
 
     /// The optional features, and the rarest characters up to a chance between them.
     fn tail(&self, chance: f32) -> Segment {
-        let codepoints = self.everything.codepoints.iter();
+        let codepoints = self.deferrable.codepoints.iter();
         // One character beyond the BMP takes cmap's larger format, so those go first.
         let mut ranked: Vec<(bool, f32, u32)> = codepoints
             .map(|c| (*c <= 0xFFFF, self.audience.chance([*c]), *c))
@@ -90,14 +92,14 @@ impl Steps<'_> {
         });
         Segment {
             codepoints: rarest.collect(),
-            features: self.everything.features.clone(),
+            features: self.deferrable.features.clone(),
         }
     }
 
     /// The characters of each minor language outside the tail, largest first.
     fn languages(&self, tail: Option<&Segment>) -> Vec<Segment> {
         let mut by_home: BTreeMap<usize, BTreeSet<u32>> = BTreeMap::new();
-        for &codepoint in &self.everything.codepoints {
+        for &codepoint in &self.deferrable.codepoints {
             let in_tail = tail.is_some_and(|tail| tail.codepoints.contains(&codepoint));
             let is_minor = self.audience.chance([codepoint]) < MAX_LANGUAGE_CHANCE / 2.0;
             if let Some(home) = self
@@ -172,15 +174,15 @@ fn compressed(tables: &Tables, base: &Tables) -> f32 {
 }
 
 /// The segments of an encoding without glyph patches. Its nodes double with each, so they are few.
-pub(super) fn by_chance(everything: &Segment, audience: &Audience) -> Vec<Segment> {
+pub(super) fn by_chance(deferrable: &Segment, audience: &Audience) -> Vec<Segment> {
     let mut segments = vec![Segment::default(); TABLE_KEYED_CHANCES.len()];
-    for &codepoint in &everything.codepoints {
+    for &codepoint in &deferrable.codepoints {
         let chance = audience.chance([codepoint]);
         let range = TABLE_KEYED_CHANCES.iter().position(|low| chance >= *low);
         segments[range.unwrap_or(0)].codepoints.insert(codepoint);
     }
     if let Some(rarest) = segments.last_mut() {
-        rarest.features.clone_from(&everything.features);
+        rarest.features.clone_from(&deferrable.features);
     }
     let waiting = segments.into_iter().skip(1);
     waiting.filter(|segment| !segment.is_empty()).collect()
