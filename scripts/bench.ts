@@ -14,22 +14,26 @@ const WASM_TIMEOUT_SECONDS = 900;
 const args = process.argv.slice(2);
 const sections = args[0] === "native" ? args.splice(1) : [];
 
+/** Runs a folder's benchmarks on `dist/` and the optimised command. */
+async function runScripts(path: string): Promise<void> {
+  await buildAll();
+  await cargo(["build", "--release"]);
+  const folder = join(root, path);
+  for (const name of readdirSync(folder).filter((file) => file.endsWith(".bench.ts"))) {
+    await run(process.execPath, ["--import=tsx", join(folder, name)], {
+      env: { IFTKIT: join(target, "release", "iftkit") },
+    });
+  }
+}
+
 const PARTS = {
   native: () => cargo(["bench", "--bench=native", "--", ...sections]),
   wasm() {
     process.env["WASM_BINDGEN_TEST_TIMEOUT"] = String(WASM_TIMEOUT_SECONDS);
     return cargoWasm("test", ["wasm"], ["--bench=wasm", "--", "--nocapture"]);
   },
-  async browser() {
-    await buildAll();
-    await cargo(["build", "--release"]);
-    const folder = join(root, "benches/browser");
-    for (const name of readdirSync(folder).filter((file) => file.endsWith(".bench.ts"))) {
-      await run(process.execPath, ["--import=tsx", join(folder, name)], {
-        env: { IFTKIT: join(target, "release", "iftkit") },
-      });
-    }
-  },
+  encode: () => runScripts("benches/encode"),
+  browser: () => runScripts("benches/browser"),
 };
 
 const parts = choose(PARTS, args);
