@@ -5,6 +5,7 @@ mod extent;
 mod glyf;
 mod glyph_data;
 mod gvar;
+mod stand_ins;
 #[cfg(test)]
 mod tests;
 
@@ -20,6 +21,7 @@ use crate::plan::DesignSpace;
 use cff::Cff;
 pub(crate) use extent::{Axes, Extent, live_deltas};
 use glyph_data::GlyphData;
+pub(crate) use stand_ins::{StandIns, stem_characters, zone_characters};
 
 /// The tables that [`Outlines::tables`] writes.
 pub(crate) const TABLES: [Tag; 5] = [CFF, CFF2, GLYF, GVAR, LOCA];
@@ -67,7 +69,10 @@ struct Table {
 
 /// What a table holds besides its glyphs. No patch can change that, so no design space does.
 enum Shared {
-    Glyf { long_loca: bool },
+    Glyf {
+        long_loca: bool,
+        stand_ins: StandIns,
+    },
     Gvar(gvar::Header),
     Cff(Cff),
 }
@@ -176,6 +181,7 @@ impl Table {
                 (
                     Shared::Glyf {
                         long_loca: glyf::needs_long_loca(&glyphs),
+                        stand_ins: StandIns::new(font),
                     },
                     glyphs,
                 )
@@ -209,12 +215,16 @@ impl Table {
                 &[]
             }
         });
-        let kept = kept.collect();
+        let mut kept: Vec<&[u8]> = kept.collect();
         let table = match &*self.shared {
-            &Shared::Glyf { long_loca } => {
-                let (glyf, loca) = glyf::write(kept, &self.glyphs, long_loca)?;
+            Shared::Glyf {
+                long_loca,
+                stand_ins,
+            } => {
+                stand_ins.fill(&mut kept, keep);
+                let (glyf, loca) = glyf::write(kept, &self.glyphs, *long_loca)?;
                 out.tables.insert(LOCA, loca);
-                out.long_loca = long_loca;
+                out.long_loca = *long_loca;
                 glyf
             }
             Shared::Gvar(header) => header.write(kept)?,

@@ -7,18 +7,20 @@
 use std::collections::BTreeSet;
 
 use read_fonts::FontRef;
-use skrifa::outline::autohint::{BlueZones, SCRIPT_CLASSES, ScriptClass};
+use read_fonts::types::GlyphId;
+use skrifa::outline::autohint::{SCRIPT_CLASSES, ScriptClass};
 use unicode_script::Script;
 
 use super::frequency::script;
 use crate::depend::Graph;
 use crate::font::GLYF;
+use crate::outline::{StandIns, stem_characters, zone_characters};
 
 /// What one script is hinted by.
 pub(super) struct References {
     /// The characters that are measured.
     pub measured: BTreeSet<u32>,
-    /// Their glyphs, with the components of those.
+    /// Those of their glyphs that have no stand-in, with their components.
     pub glyphs: Vec<u32>,
     /// The characters whose hinting depends on them.
     pub dependants: BTreeSet<u32>,
@@ -29,14 +31,19 @@ pub(super) fn references(font: &FontRef, graph: &Graph) -> Vec<References> {
         return Vec::new();
     }
     let mapped = graph.nominal_glyphs();
+    let stand_ins = StandIns::new(font);
     let classes = Vec::from_iter(mapped.keys().map(|c| (class_tag(*c), *c)));
     let of_class = |class: &ScriptClass| {
-        let measured = measured(class).map(u32::from);
+        let measured = zone_characters(class)
+            .chain(stem_characters(class))
+            .map(u32::from);
         let measured = BTreeSet::from_iter(measured.filter(|c| mapped.contains_key(c)));
         if measured.is_empty() {
             return None;
         }
-        let closure = graph.closure_of(&measured.iter().copied().collect(), &BTreeSet::new());
+        let needs_outline = |c: &u32| !stand_ins.has(GlyphId::new(mapped[c]));
+        let outlined = measured.iter().copied().filter(needs_outline).collect();
+        let closure = graph.closure_of(&outlined, &BTreeSet::new());
         let dependants = classes.iter().filter(|(tag, _)| class.tag == *tag);
         Some(References {
             glyphs: closure.glyphs.iter().map(|glyph| glyph.to_u32()).collect(),
@@ -45,14 +52,6 @@ pub(super) fn references(font: &FontRef, graph: &Graph) -> Vec<References> {
         })
     };
     SCRIPT_CLASSES.iter().filter_map(of_class).collect()
-}
-
-/// Zones along the horizontal axis are listed too, but no autohinter uses them.
-fn measured(class: &ScriptClass) -> impl Iterator<Item = char> {
-    let blues = class.blues.iter();
-    let vertical = blues.filter(|(_, zones)| !zones.contains(BlueZones::HORIZONTAL));
-    let lists = vertical.map(|(list, _)| *list).chain([class.std_chars]);
-    lists.flat_map(str::chars).filter(|c| !" |".contains(*c))
 }
 
 /// The autohinter's class for a code point. Most classes are Unicode scripts.
