@@ -21,8 +21,10 @@ use crate::outline::Outlines;
 use crate::parallel;
 use crate::plan::Plan;
 
-/// The bytes of glyph data in each set that get the best compression.
-const BEST_QUALITY_BYTES: usize = 3 << 19;
+/// From this size up, the best quality saves a few percent. Below it, it saves well under one.
+const LARGE_PATCH_BYTES: usize = 4 << 10;
+/// The bytes of each set's small patches, and of its large ones, that get the best quality.
+const BEST_QUALITY_BYTES: [usize; 2] = [128 << 10, 512 << 10];
 /// The most patches that the specification lets one extension load.
 const MAX_PATCHES_IN_EXTENSION: usize = 2000;
 
@@ -186,9 +188,9 @@ impl<'a> Set<'a> {
         let (initial, outlines) = (&all_outlines[0], &all_outlines[set]);
         let id_offset = names.first_id - 1 + set as u32 * layout.id_count();
         let all_tags = outlines.tags();
-        let mut budget = Budget(BEST_QUALITY_BYTES);
+        let mut budgets = BEST_QUALITY_BYTES.map(Budget);
         let mut job = |id, tags: Vec<Tag>, glyphs: Vec<u32>| {
-            let size = tags
+            let size: usize = tags
                 .iter()
                 .map(|&tag| data_size(outlines, tag, &glyphs))
                 .sum();
@@ -196,7 +198,7 @@ impl<'a> Set<'a> {
                 set,
                 outlines,
                 id: id_offset + id,
-                quality: budget.quality(size),
+                quality: budgets[usize::from(size >= LARGE_PATCH_BYTES)].quality(size),
                 tags,
                 glyphs,
             }
