@@ -146,7 +146,11 @@ fn name(segment: &Definition) -> String {
         segment.codepoints.iter().map(character).collect()
     };
     members.extend(segment.features.iter().map(Tag::to_string));
-    members.extend(segment.design_space.iter().map(axis_range));
+    let ranges = segment.design_space.iter();
+    match ranges.len() {
+        1 => members.extend(ranges.map(axis_range)),
+        _ => members.extend(ranges.map(|range| range.tag.to_string())),
+    }
     if members.len() > NAMED_MEMBERS {
         members.truncate(NAMED_MEMBERS - 1);
         members.push("…".to_owned());

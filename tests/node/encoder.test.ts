@@ -1,0 +1,127 @@
+// `iftkit/encoder` in Node, judged against the command.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import * as encoder from "iftkit/encoder";
+import { encode as encodeWithCommand, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
+import { packageFile, root } from "../../scripts/lib/paths.ts";
+import { command } from "../../scripts/lib/rust.ts";
+
+const PATH = packageFile("source-sans/TTF/SourceSans3-Regular.ttf");
+const font = readFileSync(PATH);
+const encoding = await encoder.encode(font);
+
+const report = (...args) =>
+  JSON.parse(execFileSync(command, [...args, "--json"], { encoding: "utf8", maxBuffer: 2 ** 28 }));
+
+test("it writes the same files as the command", () => {
+  const { folder } = encodeWithCommand(PATH);
+  assert.ok(encoding.patches.length > 10);
+  for (const { path, bytes } of [encoding.font, encoding.stylesheet, ...encoding.patches]) {
+    assert.ok(readFileSync(join(folder, path)).equals(bytes), path);
+  }
+});
+
+test("a plan compiles the same as an object, as text and as bytes", async () => {
+  const plan = await encoder.plan(font);
+  const text = await encoder.planToText(plan);
+  assert.deepEqual(await encoder.parsePlan(text), plan);
+  for (const form of [plan, text, new TextEncoder().encode(text).buffer]) {
+    assert.deepEqual((await encoder.encode(font, { plan: form })).font, encoding.font);
+  }
+});
+
+test("a corpus changes the plan", async () => {
+  const corpus = [1, 2, 3].map((page) => ({ path: `${page}.html`, bytes: "<p>ѣѳѵ ᾷῷ</p>" }));
+  assert.notDeepEqual(await encoder.plan(font, { corpus }), await encoder.plan(font));
+});
+
+test("inspect, depend and shape report what the command does", async () => {
+  const { folder, font: initial } = encodeWithCommand(PATH);
+  assert.deepEqual(await encoder.inspect(encoding), report("inspect", join(folder, initial)));
+  const [patch] = encoding.patches;
+  assert.deepEqual(
+    await encoder.inspectPatch(patch.bytes),
+    report("inspect", join(folder, patch.path)),
+  );
+
+  assert.deepEqual(await encoder.depend(font), report("depend", PATH));
+  assert.deepEqual(
+    await encoder.depend(font, { text: "ff", features: ["smcp"] }),
+    report("depend", PATH, "--text=ff", "--feature=smcp"),
+  );
+  const { glyphs } = await encoder.shape(font, "Staff", { features: ["smcp"] });
+  assert.deepEqual(glyphs, report("shape", PATH, "--text=Staff", "--feature=smcp"));
+  assert.deepEqual(await encoder.faces(font), [{ family: "Source Sans 3", style: "Regular" }]);
+});
+
+test("collectPatches asks for each patch once", async () => {
+  const asked = [];
+  const patches = await encoder.collectPatches(encoding.font.bytes, async (url) => {
+    asked.push(url);
+    return encoding.patches.find(({ path }) => path === url).bytes;
+  });
+  assert.deepEqual(asked.sort(), encoding.patches.map(({ path }) => path).sort());
+  assert.deepEqual(
+    await encoder.inspect({ ...encoding, patches }),
+    await encoder.inspect(encoding),
+  );
+  const offline = () => Promise.reject(new Error("offline"));
+  await assert.rejects(encoder.collectPatches(encoding.font.bytes, offline), /offline/);
+});
+
+test("verify passes a good encoding, and names a missing patch", async () => {
+  const options = { texts: ["Ζεύς"], maxTexts: 20 };
+  assert.deepEqual((await encoder.verify(font, encoding, options)).failures, []);
+  const [missing, ...patches] = encoding.patches;
+  const { passed, failures } = await encoder.verify(font, { ...encoding, patches }, options);
+  assert.ok(!passed && failures.some(({ patch }) => patch === missing.path));
+});
+
+test("rules are added to a font and run", async () => {
+  const added = await encoder.addRules(font, readFileSync(join(root, "docs/reorder.fea")));
+  const ids = async (bytes, text) =>
+    (await encoder.shape(bytes, text)).glyphs.map((it) => it.glyph);
+  assert.deepEqual(await ids(added.font, "xwzy"), await ids(font, "yxwz"));
+  assert.equal(added.chains.length, 1);
+});
+
+test("bad input rejects with its cause", async () => {
+  for (const [attempt, message] of [
+    [() => encoder.encode(new Uint8Array(100)), /not an OpenType/],
+    [() => encoder.encode("font.ttf"), /Uint8Array/],
+    [() => encoder.encode(font, { langauge: "ja" }), /unknown field `langauge`/],
+    [() => encoder.encode(font, { plan: "jump_ahead: 1\njump: 2" }), /line 2/],
+    [() => encoder.encode(font, { plan: { initialSegments: [7] } }), /segment 7/],
+    [() => encoder.addRules(font, "\nlookup a { sub; } a;"), /line 2, column/],
+    [() => encoder.inspect({ font: { bytes: font }, patches: [] }), /not incremental/],
+    [() => encoder.inspectPatch(font), /not a patch/],
+  ]) {
+    await assert.rejects(attempt, message);
+  }
+});
+
+test("an exception from onProgress stops the work, and the next call succeeds", async () => {
+  const stages = new Set();
+  const onProgress = ({ stage }) => {
+    if (stages.add(stage).has("compile")) throw new Error("enough");
+  };
+  await assert.rejects(encoder.encode(font, { onProgress }), /enough/);
+  assert.deepEqual([...stages], ["depend", "segment", "compile"]);
+  assert.equal((await encoder.shape(font, "a")).glyphs.length, 1);
+});
+
+test("an instance that runs out of memory is replaced", () => {
+  const script = `
+    import { readFileSync } from "node:fs";
+    import { encode, shape } from "iftkit/encoder";
+    const [large, small] = process.argv.slice(1).map((path) => readFileSync(path));
+    await encode(large).catch(({ message }) => console.log(message));
+    console.log((await shape(small, "abc")).glyphs.length);`;
+  const flags = ["--wasm-max-mem-pages=200", "--input-type=module", "--eval", script];
+  const output = execFileSync(process.execPath, [...flags, NOTO_SANS_JP, PATH], { cwd: root });
+  assert.match(String(output), /^there is not enough memory.*\n3\n$/);
+});
