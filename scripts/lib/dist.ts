@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { brotliCompressSync } from "node:zlib";
 import { build } from "esbuild";
+import { buildInspector } from "./inspector.ts";
 import { compile, compiledPath, type Module, modules } from "./modules.ts";
 import { dist, packageFile, root } from "./paths.ts";
 import { say } from "./process.ts";
@@ -89,4 +90,5 @@ export async function buildPackage(chosen = Object.values(modules)): Promise<voi
 /** Builds all of dist/. */
 export async function buildAll(chosen = Object.values(modules)): Promise<void> {
   await buildPackage(chosen);
+  await buildInspector();
 }

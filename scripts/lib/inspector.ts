@@ -1,0 +1,35 @@
+// Fills dist/inspector/. The folder holds all that it needs, so it can be hosted on its own.
+
+import { cpSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { samplePaths, SAMPLES } from "../../www/inspector/samples.ts";
+import { LOADER_FILES, LOADER_FOLDER } from "../../www/inspector/worker/example-page.ts";
+import { dist, packageFile, root } from "./paths.ts";
+
+/** Bundles the inspector around the modules that are in dist/ already. */
+export async function buildInspector(): Promise<void> {
+  const source = join(root, "www/inspector");
+  const outdir = join(dist, "inspector");
+  const copy = (from: string, to: string) => cpSync(from, join(outdir, to));
+  rmSync(outdir, { recursive: true, force: true });
+
+  await build({
+    absWorkingDir: source,
+    entryPoints: { main: "main.tsx", worker: "worker/main.ts", style: "styles/main.css" },
+    outdir,
+    bundle: true,
+    format: "esm",
+    minify: true,
+    target: "es2023",
+    loader: { ".fea": "text" },
+  });
+  for (const name of ["index.html", "icon.svg"]) copy(join(source, name), name);
+  copy(join(dist, "encoder.wasm"), "encoder.wasm");
+  for (const name of LOADER_FILES) copy(join(dist, name), LOADER_FOLDER + name);
+  for (const sample of SAMPLES) {
+    const { font, licence } = samplePaths(sample);
+    copy(packageFile(sample.font), font);
+    copy(packageFile(sample.licence), licence);
+  }
+}

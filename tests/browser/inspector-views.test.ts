@@ -1,0 +1,159 @@
+// Walks through the inspector's options and views, checking each with axe-core and at a phone's width.
+
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+import axe from "axe-core";
+import { launch } from "../../scripts/lib/browser.ts";
+import { packageFile } from "../../scripts/lib/paths.ts";
+import { InspectorPage } from "./inspector-page.ts";
+
+const FONTS = [
+  "@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf",
+  "@expo-google-fonts/roboto/400Regular/Roboto_400Regular.ttf",
+];
+
+let browser, inspector, page;
+before(async () => {
+  browser = await launch();
+  inspector = await InspectorPage.open(browser);
+  page = inspector.page;
+  await page.evaluate(axe.source);
+});
+after(async () => {
+  await inspector.close();
+  await browser.close();
+  assert.deepEqual(inspector.crashes, []);
+});
+
+/** Dark and narrow, then light and wide. */
+async function assertAccessible() {
+  for (const [scheme, width] of [
+    ["dark", 360],
+    ["light", 1280],
+  ]) {
+    await page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: scheme }]);
+    await page.setViewport({ width, height: 900 });
+    const { violations } = await page.evaluate(`axe.run({ resultTypes: ["violations"] })`);
+    const found = violations.map(({ id, nodes }) => `${scheme} ${id}: ${nodes[0].html}`);
+    assert.deepEqual(found, []);
+    assert.ok((await page.evaluate("document.documentElement.scrollWidth")) <= width, "it fits");
+  }
+}
+
+/** Joins plain fonts into a collection, moving each one's table offsets. */
+function collection(fonts) {
+  const header = Buffer.alloc(12 + 4 * fonts.length);
+  header.write("ttcf\0\x01\0\0", "latin1");
+  header.writeUInt32BE(fonts.length, 8);
+  let start = header.length;
+  fonts.forEach((font, face) => {
+    header.writeUInt32BE(start, 12 + 4 * face);
+    for (let table = 0; table < font.readUInt16BE(4); table++) {
+      const field = 20 + 16 * table;
+      font.writeUInt32BE(font.readUInt32BE(field) + start, field);
+    }
+    start += font.length;
+  });
+  return Buffer.concat([header, ...fonts]);
+}
+
+test("the welcome and the dialog", async () => {
+  await assertAccessible();
+  await inspector.click("Open an encoding");
+  await assertAccessible();
+  await inspector.fill("Or the URL of the initial font", `${inspector.server.url}/none.woff2`);
+  await page.keyboard.press("Enter");
+  await page.waitForSelector("::-p-text(There is no file at)");
+  await assertAccessible();
+  await inspector.click("Dismiss");
+});
+
+test("a collection offers its faces", async () => {
+  const path = join(inspector.folder, "two.ttc");
+  writeFileSync(path, collection(FONTS.map((font) => readFileSync(packageFile(font)))));
+  await inspector.choose(path);
+  await inspector.see("Roboto Flex Regular");
+  await inspector.fill("Face", "1");
+  await page.waitForFunction(() => document.querySelector("h1").textContent === "Roboto");
+  await assertAccessible();
+});
+
+test("the options reach the encoder, and a condition is in words", async () => {
+  await inspector.click("Options");
+  await inspector.fill("Segment size", "1");
+  await assertAccessible();
+  await inspector.click("Encode again");
+  await page.waitForSelector("progress");
+  await page.waitForSelector("progress", { hidden: true });
+  await inspector.show("Glyph patches");
+  await inspector.fill("Find", "fi");
+  await inspector.see("1 patch, page 1 of 1");
+  await inspector.settled();
+  assert.match((await inspector.texts(".condition"))[0], /f AND i/);
+  assert.equal((await inspector.texts(".glyph-tile path")).length, 1);
+  await assertAccessible();
+});
+
+test("Try it works by keyboard", async () => {
+  await inspector.click("Summary", "tab");
+  for (const key of ["ArrowRight", "Tab"]) await page.keyboard.press(key);
+  await inspector.fill("Text of the page", "a fin");
+  await inspector.settled();
+  await page.focus(".glyph-line [tabindex='0']");
+  for (const key of ["ArrowRight", "ArrowRight", "Enter"]) await page.keyboard.press(key);
+  await inspector.see("by GSUB ligature");
+  await assertAccessible();
+
+  const files = () => inspector.texts(".files code");
+  const before = await files();
+  await page.focus("::-p-aria(smcp[role=checkbox])");
+  await page.keyboard.press("Space");
+  await inspector.settled();
+  assert.ok((await files()).length > before.length, "small capitals load more patches");
+});
+
+test("the reordering example is one click away", async () => {
+  await inspector.show("Shaping");
+  await inspector.click("Load the reordering example");
+  await inspector.see("compiles to");
+  assert.ok((await inspector.texts(".box")).length > 2);
+  assert.match((await inspector.texts("option"))[0], /complex chain/);
+  const names = await inspector.texts(".string:nth-of-type(2) small:first-of-type");
+  assert.deepEqual(names.slice(0, 4), ["y", "x", "w", "z"]);
+  await assertAccessible();
+
+  await inspector.fill("Rules", "chain {");
+  await inspector.see("Line 1, column");
+});
+
+test("a plan file is compiled, and its graph can be walked by keyboard", async () => {
+  const path = join(inspector.folder, "plan.txtpb");
+  const segment = (first) =>
+    `non_glyph_codepoint_segmentation { values: [${first}, ${first + 1}] }`;
+  writeFileSync(path, `initial_codepoints { values: 32 } ${segment(0x61)} ${segment(0x3b1)}`);
+  await inspector.click("Options (1 set)");
+  await inspector.fill("Jump ahead", "2");
+  await inspector.fill("Prefetch lists", "true");
+  await (await page.$("fieldset:last-of-type input[type=file]")).uploadFile(path);
+  await inspector.click("Encode again");
+  await inspector.show("Patch graph");
+  await inspector.see("4 nodes and 5 edges");
+  assert.equal((await inspector.texts(".arrow.prefetch")).length, 1);
+
+  await page.focus(".view:not([hidden]) .diagram [tabindex='0']");
+  for (const key of ["ArrowRight", "Enter"]) await page.keyboard.press(key);
+  await inspector.see("It invalidates");
+  const transform = () =>
+    page.$eval(".view:not([hidden]) .diagram > svg > g", (it) => it.getAttribute("transform"));
+  const fitted = await transform();
+  await inspector.click("Zoom in");
+  assert.notEqual(await transform(), fitted);
+  await assertAccessible();
+
+  await inspector.show("Verify");
+  await inspector.click("Run verification");
+  await inspector.see("It checked");
+  await assertAccessible();
+});

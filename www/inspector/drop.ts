@@ -1,0 +1,62 @@
+// Files and folders that are dropped anywhere on the page.
+
+import { useEffect, useState } from "preact/hooks";
+import type { FolderFile } from "./project.ts";
+
+/** Hands over what is dropped, and says whether files are being dragged over the page. */
+export function useDrop(onFiles: (files: FolderFile[]) => void): boolean {
+  const [dragging, setDragging] = useState(false);
+  useEffect(() => {
+    const listening = new AbortController();
+    const listen = (type: "dragover" | "dragleave" | "drop", handle: (e: DragEvent) => void) => {
+      const listener = (event: DragEvent) => {
+        if (!event.dataTransfer?.types.includes("Files")) return;
+        event.preventDefault();
+        handle(event);
+      };
+      document.addEventListener(type, listener, { signal: listening.signal });
+    };
+    listen("dragover", () => setDragging(true));
+    listen("dragleave", (event) => setDragging(event.relatedTarget !== null));
+    listen("drop", ({ dataTransfer }) => {
+      setDragging(false);
+      if (dataTransfer) void droppedFiles(dataTransfer).then(onFiles);
+    });
+    return () => listening.abort();
+  }, [onFiles]);
+  return dragging;
+}
+
+export function withPaths(files: readonly File[]): FolderFile[] {
+  return files.map((file) => ({ path: file.webkitRelativePath || file.name, file }));
+}
+
+async function droppedFiles({ items, files }: DataTransfer): Promise<FolderFile[]> {
+  const entries = Array.from(items).flatMap((item) => item.webkitGetAsEntry() ?? []);
+  const plain = withPaths(Array.from(files));
+  if (!entries.some((entry) => entry.isDirectory)) return plain;
+  return (await Promise.all(entries.map(filesUnder))).flat();
+}
+
+/** What cannot be read is left out, and so is reported later as a patch that is missing. */
+async function filesUnder(entry: FileSystemEntry): Promise<FolderFile[]> {
+  if (entry.isFile) {
+    const path = entry.fullPath.slice(1);
+    return new Promise((resolve) => {
+      (entry as FileSystemFileEntry).file(
+        (file) => resolve([{ path, file }]),
+        () => resolve([]),
+      );
+    });
+  }
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const found: FolderFile[] = [];
+  // A folder is listed a batch at a time.
+  for (;;) {
+    const batch = await new Promise<FileSystemEntry[]>((resolve) => {
+      reader.readEntries(resolve, () => resolve([]));
+    });
+    if (batch.length === 0) return found;
+    found.push(...(await Promise.all(batch.map(filesUnder))).flat());
+  }
+}

@@ -1,0 +1,42 @@
+// Numbers and errors in words.
+
+const LOCALE = "en";
+
+/** A size in decimal units, such as `14.2 kB`. */
+export function size(bytes: number): string {
+  const scaled = (unit: number) =>
+    (bytes / unit).toLocaleString(LOCALE, { maximumSignificantDigits: 3 });
+  if (bytes < 1000) return `${Math.round(bytes)} B`;
+  return bytes < 999_500 ? `${scaled(1e3)} kB` : `${scaled(1e6)} MB`;
+}
+
+export function number(value: number): string {
+  return Math.round(value).toLocaleString(LOCALE);
+}
+
+/** A number with its noun, such as `1 patch` or `1,200 patches`. */
+export function count(value: number, noun: string, plural = `${noun}s`): string {
+  return `${number(value)} ${Math.round(value) === 1 ? noun : plural}`;
+}
+
+export function patches(value: number): string {
+  return count(value, "patch", "patches");
+}
+
+export function percent(part: number, whole: number): string {
+  return (part / whole).toLocaleString(LOCALE, { style: "percent", maximumSignificantDigits: 2 });
+}
+
+export function totalBytes(items: readonly { bytes: number }[]): number {
+  return items.reduce((sum, { bytes }) => sum + bytes, 0);
+}
+
+export function shorten(text: string, length: number): string {
+  const characters = Array.from(text);
+  return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : text;
+}
+
+/** The library's messages are clauses, so that they can follow a file's name. */
+export function sentence(clause: string): string {
+  return clause.charAt(0).toUpperCase() + clause.slice(1) + (/[.?!]$/.test(clause) ? "" : ".");
+}

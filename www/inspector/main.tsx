@@ -1,0 +1,6 @@
+// Starts the inspector.
+
+import { render } from "preact";
+import { App } from "./app.tsx";
+
+render(<App />, document.body);

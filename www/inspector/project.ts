@@ -1,0 +1,68 @@
+// What the inspector shows: an encoding, and a font to compare it with.
+
+import type {
+  Direction,
+  EncodeOptions,
+  Encoding,
+  EncodingFiles,
+  FontSummary,
+  Inspection,
+} from "../encoder/index.ts";
+
+export interface Project {
+  files: EncodingFiles;
+  inspection: Inspection;
+  source: Source;
+  /** What the user should know of how it was made or opened. */
+  warnings: string[];
+  /** Present if the inspector made the encoding, and did not merely open it. */
+  output?: { report: Encoding["report"]; stylesheet: string; zip: File };
+}
+
+/** The whole font, as one plain OpenType file. */
+export interface Source {
+  bytes: Uint8Array;
+  summary: FontSummary;
+  /** The name of its file. Without one, it is the encoding's own full expansion. */
+  fileName?: string;
+}
+
+/** The content that the font is extended for. */
+export interface Content {
+  text: string;
+  features: string[];
+  /** Only the axes that the user has set. */
+  axes: Record<string, number>;
+  /** Set only by a failure of verification that needs them to show. */
+  direction?: Direction;
+  language?: string;
+}
+
+/** What the user can choose about an encoding. */
+export interface Settings {
+  language: string;
+  text: string;
+  siteFiles: File[];
+  plan: File | undefined;
+  mode: EncodeOptions["mode"];
+  jumpAhead: number | undefined;
+  prefetch: boolean | undefined;
+  segmentSize: number | undefined;
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  language: "",
+  text: "",
+  siteFiles: [],
+  plan: undefined,
+  mode: undefined,
+  jumpAhead: undefined,
+  prefetch: undefined,
+  segmentSize: undefined,
+};
+
+/** A file, and where it was in the folder that the user gave. */
+export interface FolderFile {
+  path: string;
+  file: Blob;
+}

@@ -1,0 +1,82 @@
+// Finds an encoding in a folder or at a URL.
+
+import { type Bytes, collectPatches, type EncodingFiles } from "../../encoder/index.ts";
+import { describe } from "../../encoder/preview.ts";
+import { messageOf } from "../../loader/error.ts";
+import type { Source } from "../project.ts";
+import { fetchBytes, type Folder, read } from "./files.ts";
+import type { OnProgress } from "./main.ts";
+
+const FONT_FILE = /(^|\/)[^./][^/]*\.(woff2?|ttf|otf)$/i;
+/** Gives paths in a folder the rules of URLs. Nothing is fetched from it. */
+const FOLDER_URL = "folder://files/";
+
+export interface Opened {
+  files: EncodingFiles;
+  source?: Source;
+  warnings: string[];
+}
+
+async function withPatches(
+  font: EncodingFiles["font"],
+  readPatch: (url: string) => Promise<Bytes | undefined>,
+  onProgress: OnProgress,
+): Promise<EncodingFiles> {
+  let done = 0;
+  const patches = await collectPatches(font.bytes, async (url) => {
+    const bytes = await readPatch(url);
+    onProgress({ stage: "Reading the patches", done: ++done });
+    return bytes;
+  });
+  return { font, patches };
+}
+
+export async function fromUrl(address: string, onProgress: OnProgress): Promise<Opened> {
+  const base = new URL(address, import.meta.url);
+  const font = { path: base.pathname.split("/").pop() ?? "", bytes: await read(base) };
+  const files = await withPatches(font, (url) => fetchBytes(new URL(url, base)), onProgress);
+  return { files, warnings: [] };
+}
+
+/** The path in a folder that a patch URL names, if it names one. */
+function resolve(url: string, fontPath: string): string | undefined {
+  try {
+    const base = FOLDER_URL + fontPath.split("/").map(encodeURIComponent).join("/");
+    const { href, pathname } = new URL(url, base);
+    return href.startsWith(FOLDER_URL) ? decodeURIComponent(pathname.slice(1)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export async function fromFolder(folder: Folder, onProgress: OnProgress): Promise<Opened> {
+  const warnings: string[] = [];
+  const fonts = [];
+  for (const [path, readFile] of [...folder].sort(([a], [b]) => (a < b ? -1 : 1))) {
+    if (!FONT_FILE.test(path)) continue;
+    try {
+      const file = await readFile();
+      fonts.push({ path, file, ...(await describe(file)) });
+    } catch (error) {
+      warnings.push(`the font ${path} cannot be read: ${messageOf(error)}`);
+    }
+  }
+  const [initial, ...others] = fonts.filter(({ incremental }) => incremental);
+  if (!initial) {
+    const advice = "To encode a font, give that one file alone";
+    throw new Error(warnings[0] ?? `none of the files is an incremental font. ${advice}`);
+  }
+  warnings.push(
+    ...others.map(({ path }) => `this is ${initial.path}. To see ${path}, open it alone`),
+  );
+
+  const font = { path: initial.path.split("/").pop() ?? "", bytes: initial.file };
+  const readPatch = async (url: string) => folder.get(resolve(url, initial.path) ?? "")?.();
+  const files = await withPatches(font, readPatch, onProgress);
+
+  const { family } = initial.summary;
+  const [source, rival] = fonts.filter((it) => !it.incremental && it.summary.family === family);
+  if (!source || rival) return { files, warnings };
+  const { font: bytes, summary, path } = source;
+  return { files, warnings, source: { bytes, summary, fileName: path } };
+}
