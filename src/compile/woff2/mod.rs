@@ -2,13 +2,14 @@
 //!
 //! <https://www.w3.org/TR/WOFF2/#FileStructure>
 
+mod charstrings;
 mod glyf;
 
 use read_fonts::types::Tag;
 
 use crate::font::glyf::HEAD_LOCA_FORMAT;
-use crate::font::{GLYF, LOCA, Sfnt, push_uint};
-use crate::format::compress;
+use crate::font::{CFF, GLYF, LOCA, Sfnt, push_uint};
+use crate::format::{IFT, PatchMap, compress};
 use crate::outline::OutlineTables;
 
 const SIGNATURE: &[u8] = b"wOF2";
@@ -91,7 +92,13 @@ fn pack(font: &Sfnt, glyf: Option<&glyf::Transformed>, quality: u32) -> Vec<u8> 
 
     let (mut directory, mut stream) = (Vec::new(), Vec::new());
     let mut sfnt_size = SFNT_HEADER_SIZE;
+    let mut charstrings = None;
     for &(tag, data) in &tables {
+        if tag == CFF {
+            let map = font.get(IFT).and_then(|map| PatchMap::read(map).ok());
+            let offset = map.and_then(|map| map.cff_charstrings_offset);
+            charstrings = offset.map(|offset| stream.len() + offset as usize);
+        }
         let (decoded_size, transformed) = match (tag, glyf) {
             (GLYF, Some(glyf)) => (glyf.glyf_size, Some(&glyf.data[..])),
             (LOCA, Some(glyf)) => (glyf.loca_size, Some(&[][..])),
@@ -106,7 +113,9 @@ fn pack(font: &Sfnt, glyf: Option<&glyf::Transformed>, quality: u32) -> Vec<u8> 
         stream.extend_from_slice(transformed.unwrap_or(data));
         sfnt_size += SFNT_RECORD_SIZE + decoded_size.next_multiple_of(4);
     }
-    let compressed = compress(&stream, &[], quality);
+    let compressed = charstrings
+        .and_then(|index| charstrings::compress(&stream, index, quality))
+        .unwrap_or_else(|| compress(&stream, &[], quality));
 
     let end_of_tables = (HEADER_SIZE + directory.len() + compressed.len()).next_multiple_of(4);
     // A font of many glyphs, nearly all still empty, compresses too well. Private data makes up.
