@@ -15,6 +15,7 @@ use super::rendering::Face;
 use super::rules::Table;
 use super::spelling::{Speller, Spelling};
 use super::{Error, Options};
+use crate::font::mirror::mirrored;
 use crate::shape::{self, Direction};
 use crate::{parallel, subset};
 
@@ -321,7 +322,7 @@ impl Maker {
                     },
                 ))
             };
-            if unicode_bidi_mirroring::get_mirrored(character).is_some() {
+            if mirrored(character).is_some() {
                 add(Direction::Rtl);
             }
             if VERTICAL_BLOCKS

@@ -243,3 +243,69 @@ fn arithmetic_stack_growth(operator: u8) -> Option<isize> {
         _ => return None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::font::charstrings::Charstrings;
+    use crate::font::{CFF, CFF2};
+
+    const RMOVETO: u8 = 21;
+    /// The operand that calls the first of a few subroutines.
+    const FIRST: u8 = ZERO - 107;
+    const ONE: u8 = ZERO + 1;
+    const TWO: u8 = ZERO + 2;
+
+    /// Flattens CFF2 where there are `live` regions, and CFF where there are none.
+    fn flattened(code: &[u8], subr: &[u8], live: &[bool]) -> Result<(Vec<u8>, bool)> {
+        let is_cff2 = !live.is_empty();
+        let index =
+            Charstrings::new(if is_cff2 { CFF2 } else { CFF }, &[], vec![subr]).to_bytes()?;
+        let subrs = Index::new(&index, is_cff2).unwrap();
+        let context = Context {
+            is_cff2,
+            global_subrs: &subrs,
+            local_subrs: &subrs,
+            live_regions: &[live.to_vec()],
+            vsindex: 0,
+        };
+        let mut out = Vec::new();
+        let outcome = flatten(code, context, &mut out)?;
+        Ok((out, outcome.uses_seac))
+    }
+
+    #[test]
+    fn a_mask_covers_the_stems_of_subroutines_and_its_own_but_not_the_width() {
+        let eight_stems = [[ONE; 16].as_slice(), &[HSTEMHM]].concat();
+        // The ninth stem makes the mask two bytes long, and both look like calls.
+        let rest = [ONE, ONE, HINTMASK, CALLSUBR, CALLGSUBR, ENDCHAR];
+        let code = [&[TWO, FIRST, CALLSUBR], &rest[..]].concat();
+        let (flat, _) = flattened(&code, &[&eight_stems[..], &[RETURN]].concat(), &[]).unwrap();
+        assert_eq!(flat, [&[TWO], &eight_stems[..], &rest].concat());
+    }
+
+    #[test]
+    fn an_accented_glyph_may_end_in_a_subroutine() {
+        let flat = flattened(
+            &[ONE, ONE, FIRST, CALLGSUBR, RMOVETO],
+            &[TWO, TWO, ENDCHAR],
+            &[],
+        );
+        assert_eq!(flat.unwrap(), (vec![ONE, ONE, TWO, TWO, ENDCHAR], true));
+    }
+
+    #[test]
+    fn idle_deltas_are_cleared_and_an_idle_blend_is_dropped() {
+        let code = [
+            ONE, TWO, TWO, ONE, BLEND, ONE, ZERO, TWO, ONE, BLEND, RMOVETO,
+        ];
+        let (flat, _) = flattened(&code, &[RETURN], &[true, false]).unwrap();
+        assert_eq!(flat, [ONE, TWO, ZERO, ONE, BLEND, ONE, RMOVETO]);
+    }
+
+    #[test]
+    fn endless_recursion_names_its_limit() {
+        let call = [FIRST, CALLSUBR];
+        assert_eq!(flattened(&call, &call, &[]), Err(Error::Limit(MAX_NESTING)));
+    }
+}
