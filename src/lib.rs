@@ -1,4 +1,43 @@
-//! W3C [Incremental Font Transfer](https://w3c.github.io/IFT/Overview.html).
+//! W3C [Incremental Font Transfer](https://w3c.github.io/IFT/Overview.html): a font arrives as a
+//! small initial file, and is then patched with what each text needs.
+//!
+//! | Module | Job | Feature |
+//! | --- | --- | --- |
+//! | `client` | Extends a font. It does no I/O | |
+//! | `encode` | Turns a font into an initial font and patches | `encoder` |
+//! | `plan` | The choices behind an encoding, as data | `encoder` |
+//! | `depend` | Which glyphs a text can need, and why | `encoder` |
+//! | `inspect` | An encoding's patch graph | `encoder` |
+//! | `verify` | Whether an encoding renders as its source | `encoder` |
+//! | `shape` | Preview shaping, and the complex chain lookup | `shaper` |
+//!
+//! Fetching, drawing and instancing are out of scope.
+//!
+//! ```
+//! # #[cfg(feature = "encoder")] {
+//! use iftkit::client::{IncrementalFont, SubsetDefinition};
+//! use iftkit::encode::{Options, encode};
+//!
+//! # let source = font_test_data::NOTO_SERIF_DISPLAY_TRIMMED;
+//! let encoding = encode(source, &Options::default(), &|_| {})?;
+//!
+//! let mut font = IncrementalFont::new(&encoding.font.bytes)?;
+//! let mut target = SubsetDefinition::new();
+//! target.add_text("Hello");
+//! font.extend_with(&target, |url| {
+//!     let patch = encoding.patches.iter().find(|patch| patch.path == url);
+//!     patch.map(|patch| patch.bytes.clone()).ok_or("not found".into())
+//! })?;
+//! assert!(!font.needs_patches(&target));
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Promises
+//!
+//! - There is no `unsafe` code, and no file or network access.
+//! - Bad input gives an error. Sizes, counts and recursion are bounded, and the error names the bound.
+//! - The same input gives the same output.
 
 mod font;
 mod format;
