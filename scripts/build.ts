@@ -4,7 +4,7 @@
 // optimisations; --scripts bundles the TypeScript around the wasm that was built last.
 
 import { parseArgs } from "node:util";
-import { buildAll, buildModules, bundle } from "./lib/dist.ts";
+import { buildAll, buildModules, bundle, declareTypes } from "./lib/dist.ts";
 import { forDevelopment, modules } from "./lib/modules.ts";
 import { choose } from "./lib/process.ts";
 
@@ -16,4 +16,4 @@ const chosen = choose(modules, positionals).map((m) => (values.dev ? forDevelopm
 
 if (values.scripts) await Promise.all(chosen.map(bundle));
 else if (positionals.length > 0) await buildModules(chosen);
-else await buildAll(chosen);
+else await buildAll(chosen).then(declareTypes);

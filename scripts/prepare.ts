@@ -1,5 +1,7 @@
 // Builds what the package ships, for `npm pack` and for an install from git.
 
-import { buildPackage } from "./lib/dist.ts";
+import { buildModules, declareTypes } from "./lib/dist.ts";
+import { modules } from "./lib/modules.ts";
 
-await buildPackage();
+await buildModules(Object.values(modules));
+await declareTypes();

@@ -58,7 +58,7 @@ export async function bundle(module: Module): Promise<void> {
 }
 
 /** Writes one declaration file for each entry point, with only what it exports. */
-async function declareTypes(): Promise<void> {
+export async function declareTypes(): Promise<void> {
   const { generateDtsBundle } = await import("dts-bundle-generator");
   const entries = Object.values(modules).flatMap((module) => Object.entries(module.entries));
   const declarations = generateDtsBundle(
@@ -81,14 +81,8 @@ export async function buildModules(chosen: Module[]): Promise<void> {
   }
 }
 
-/** Builds what the npm package ships. */
-export async function buildPackage(chosen = Object.values(modules)): Promise<void> {
-  await buildModules(chosen);
-  await declareTypes();
-}
-
-/** Builds all of dist/. */
+/** Builds all of dist/ that runs: the modules and the inspector. */
 export async function buildAll(chosen = Object.values(modules)): Promise<void> {
-  await buildPackage(chosen);
+  await buildModules(chosen);
   await buildInspector();
 }

@@ -42,7 +42,7 @@ const WASM_FEATURES = [
 export function forDevelopment(module: Module): Module {
   const incremental = `-Cincremental=${join(target, "wasm", "incremental", module.name)}`;
   const rustc = ["-Copt-level=1", "-Ccodegen-units=256", incremental];
-  return { ...module, rustc, wasmOpt: [], brotliBudget: Infinity };
+  return { ...module, rustc, wasmOpt: [], brotliBudget: module.brotliBudget && Infinity };
 }
 
 /** The compiled module, as wasm-bindgen names it. */

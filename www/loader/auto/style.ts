@@ -96,7 +96,9 @@ const STEEPEST_DEFAULT_SLANT = 20;
 /** The features and axes with which a face draws text in a style. */
 export function demandsOf(style: TextStyle, face: FontFaceDescriptors): Subset {
   const within = (parse: typeof parseWeight, value: string, descriptor?: string) =>
-    descriptor ? clamp(parse(value)[0], parse(descriptor)) : parse(value)[0];
+    descriptor && descriptor !== "auto"
+      ? clamp(parse(value)[0], parse(descriptor))
+      : parse(value)[0];
   const isSlanted = style.style !== "normal";
   const [angle] = parseSlant(style.style);
   const sizeAdjust = parseFloat((face as { sizeAdjust?: string }).sizeAdjust ?? "100%") / 100;

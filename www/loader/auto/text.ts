@@ -90,7 +90,7 @@ function withTransforms(text: string, style: CSSStyleDeclaration, element: Eleme
 /** What the browser draws for a text: also hyphens and marks, or nothing but bullets. */
 function drawn(text: string, style: CSSStyleDeclaration, element: Element): string {
   // Which patches a page asks for tells of its text, so a secret must never count.
-  if (/^[^n]/.test(style.getPropertyValue("-webkit-text-security"))) return BULLETS;
+  if ((style.getPropertyValue("-webkit-text-security") || "none") !== "none") return BULLETS;
   let all = withTransforms(text, style, element);
   if (text.includes(SOFT_HYPHEN) || style.hyphens === "auto") {
     all += HYPHENS + strings(style.hyphenateCharacter);
