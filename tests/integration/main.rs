@@ -10,6 +10,7 @@ mod conformance;
 mod containers;
 mod corpus;
 mod depend;
+mod depend_conditions;
 mod depend_shaping;
 mod extend;
 mod fonts;

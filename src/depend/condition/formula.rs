@@ -17,10 +17,12 @@ type Clause = ListId;
 pub(super) const NEVER: Formula = EMPTY;
 
 /// Units and gates visited for one font. Past this, the glyphs that remain are always needed.
-const MAX_STEPS: usize = 400_000_000;
+const MAX_STEPS: usize = 500_000_000;
+/// Past this many, formulas are kept smaller.
+const UNHURRIED_STEPS: usize = 100_000_000;
 /// Storing a unit is worth this many steps, which bounds memory too.
 const UNIT_STEPS: usize = 8;
-/// Building or sorting out a term is worth this many steps.
+/// Building or sorting out a term or a clause is worth this many steps.
 const TERM_STEPS: usize = 32;
 
 /// A union in the making drops its repeats once it has this many units.
@@ -70,6 +72,11 @@ impl Formulas {
     pub fn spend(&self, steps: usize) -> bool {
         self.steps.set(self.steps.get().saturating_add(steps));
         self.steps.get() > MAX_STEPS
+    }
+
+    /// Whether so much work has been done that precision must give way to speed.
+    pub fn is_hurried(&self) -> bool {
+        self.steps.get() > UNHURRIED_STEPS
     }
 
     pub fn any_unit(&mut self, units: Vec<u32>) -> Formula {
@@ -251,27 +258,30 @@ impl Formulas {
         true
     }
 
-    /// One term that both imply: each clause is joined with the most alike of the other term's.
+    /// One term that both imply. Joining each clause of one with each of the other loses nothing,
+    /// until there are more clauses than a term may have.
     fn either(&mut self, first: Term, second: Term, size: Size) -> Term {
-        let mut clauses = Vec::new();
-        for (own, other) in [(first, second), (second, first)] {
-            let others = self.terms.share(other);
-            for &clause in self.terms.share(own).iter() {
-                if others.iter().any(|&it| self.is_subset(it, clause)) {
-                    clauses.push(clause);
-                } else if let Some(&nearest) =
-                    others.iter().max_by_key(|&&it| self.overlap(clause, it))
-                {
-                    clauses.push(self.union([clause, nearest].into_iter()));
-                }
+        let (mut clauses, own) = self.partition(first, second);
+        let (shared, others) = self.partition(second, first);
+        clauses.extend(shared);
+        for &own in &own {
+            for &other in &others {
+                clauses.push(self.union([own, other].into_iter()));
             }
         }
         self.term(clauses, size.clauses)
     }
 
+    /// The clauses of a term that `other` implies too, and the rest.
+    fn partition(&self, term: Term, other: Term) -> (Vec<Clause>, Vec<Clause>) {
+        let clauses = self.terms[term].iter();
+        clauses.partition(|&&clause| self.meets(other, clause))
+    }
+
     /// The term with these clauses, less those that others imply. Past `most`, the clauses with
     /// the most units go too, since they say the least.
     fn term(&mut self, mut clauses: Vec<Clause>, most: usize) -> Term {
+        self.spend(TERM_STEPS + clauses.len());
         clauses.sort_unstable_by_key(|&clause| (self.clauses[clause].len(), clause));
         let mut kept: Vec<Clause> = Vec::new();
         for clause in clauses {
@@ -283,7 +293,7 @@ impl Formulas {
     }
 
     fn clause(&mut self, units: Vec<u32>) -> Clause {
-        self.spend(units.len());
+        self.spend(TERM_STEPS + units.len());
         let clause = self.clauses.intern(units);
         if clause as usize == self.digests.len() {
             self.spend(self.clauses[clause].len() * UNIT_STEPS);
@@ -311,12 +321,14 @@ impl Formulas {
 
     /// Whether `other` plainly holds whenever `term` does.
     fn implies(&self, term: Term, other: Term) -> bool {
-        let is_met = |&needed: &Clause| {
-            self.terms[term]
-                .iter()
-                .any(|&it| self.is_subset(it, needed))
-        };
-        term == other || self.terms[other].iter().all(is_met)
+        term == other || self.terms[other].iter().all(|&it| self.meets(term, it))
+    }
+
+    /// Whether a clause holds whenever a term does.
+    fn meets(&self, term: Term, clause: Clause) -> bool {
+        self.terms[term]
+            .iter()
+            .any(|&it| self.is_subset(it, clause))
     }
 
     fn is_subset(&self, part: Clause, whole: Clause) -> bool {

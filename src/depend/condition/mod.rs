@@ -32,11 +32,11 @@ pub(crate) enum Condition {
 
 /// How large a gate's formula may be, by how often it has changed. Gates that feed one another
 /// could trade ever finer formulas for a long time, so those that keep changing are widened more.
-fn size_after(changes: u8) -> Size {
-    let (alternatives, clauses) = match changes {
-        0..4 => (6, 8),
-        4..6 => (2, 4),
-        6..10 => (1, 3),
+fn size_after(changes: u8, hurried: bool) -> Size {
+    let (alternatives, clauses) = match (hurried, changes) {
+        (false, 0..16) => (12, 12),
+        (false, 16..24) | (true, 0..6) => (4, 6),
+        (_, 0..32) => (1, 4),
         _ => (1, 1),
     };
     Size {
@@ -144,14 +144,15 @@ impl<'a> Solver<'a> {
         if fresh.peek().is_none() && !exhausted {
             return;
         }
+        let hurried = self.formulas.is_hurried();
         let formula = if exhausted {
             self.formulas.always()
         } else if self.circuit.needs_all(gate) {
             self.formulas
-                .all(inputs.map(|it| it.formula), size_after(0))
+                .all(inputs.map(|it| it.formula), size_after(0, hurried))
         } else {
             // Every cycle has an OR gate, and its formula only ever widens, so the sweeps end.
-            let size = size_after(state.changes);
+            let size = size_after(state.changes, hurried);
             self.formulas
                 .extend(state.formula, fresh.map(|it| it.formula), size)
         };
