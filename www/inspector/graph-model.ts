@@ -27,8 +27,13 @@ export function edgesByNode({ nodes, edges }: Inspection): number[][] {
 }
 
 /** A small graph opens whole, and a large one with the initial font's simplest edges. */
-export function firstExpansion({ nodes, edges }: Inspection): Expansion {
-  if (edges.length <= EDGES_AT_ONCE) return new Map(nodes.map((_, node) => [node, Infinity]));
+export function firstExpansion(inspection: Inspection): Expansion {
+  if (inspection.edges.length > EDGES_AT_ONCE) return simplestEdges(inspection);
+  return new Map(inspection.nodes.map((_, node) => [node, Infinity]));
+}
+
+/** The edges that add one segment to the initial font. */
+export function simplestEdges({ edges }: Inspection): Expansion {
   const single = edges.filter(({ from, segments }) => from === 0 && segments.length <= 1);
   return new Map([[0, Math.min(single.length || Infinity, EDGES_AT_ONCE)]]);
 }

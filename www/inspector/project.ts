@@ -13,7 +13,7 @@ export interface Project {
   files: EncodingFiles;
   inspection: Inspection;
   source: Source;
-  /** What the user should know of how it was made or opened. */
+  /** What went wrong in opening it. */
   warnings: string[];
   /** Present if the inspector made the encoding, and did not merely open it. */
   output?: { report: Encoding["report"]; stylesheet: string; zip: File };
@@ -31,7 +31,7 @@ export interface Source {
 export interface Content {
   text: string;
   features: string[];
-  /** Only the axes that the user has set. */
+  /** An axis that is left out is at its default. */
   axes: Record<string, number>;
   /** Set only by a failure of verification that needs them to show. */
   direction?: Direction;

@@ -1,6 +1,7 @@
 // A first text to show a font with.
 
 import type { FontSummary } from "../encoder/index.ts";
+import type { Content } from "./project.ts";
 
 /** Fonts of other scripts usually have Latin too, so it comes last. */
 const TEXTS = [
@@ -12,11 +13,29 @@ const TEXTS = [
   "רק האותיות הדרושות",
   "केवल ज़रूरी अक्षर",
   "เฉพาะตัวอักษรที่ต้องการ",
-  "Just the office glyphs: Ζεύς, Москва",
+  "The first five glyphs: Ζεύς, Москва",
   "Just the glyphs that an office needs",
 ];
 
 const FALLBACK_LENGTH = 12;
+
+/** CSS's `normal`, which a page gets whatever the font's own default is. */
+const REGULAR_WEIGHT = 400;
+
+export function sampleContent(font: FontSummary): Content {
+  const needsWeight = font.axes.some(
+    ({ tag, min, max, default: initial }) =>
+      tag === "wght" &&
+      initial !== REGULAR_WEIGHT &&
+      min <= REGULAR_WEIGHT &&
+      REGULAR_WEIGHT <= max,
+  );
+  return {
+    text: sampleText(font),
+    features: [],
+    axes: needsWeight ? { wght: REGULAR_WEIGHT } : {},
+  };
+}
 
 /** The first text whose every character the font has, or else some of the font's own. */
 export function sampleText({ codepoints }: FontSummary): string {

@@ -36,6 +36,7 @@ const BOX = { height: 42, padding: 24 };
 const LABEL = { height: 20, padding: 14 };
 /** Generous averages at the stylesheet's font sizes, which save measuring each text. */
 const CHARACTER_WIDTH = { title: 7.2, small: 6.2 };
+const LOOP_WIDTH = 60;
 const SCALES = { least: 0.1, legible: 0.6, fitted: 1.15, most: 3, step: 1.4 };
 
 const shown = (title: string) => shorten(title, TITLE_LENGTH);
@@ -69,6 +70,12 @@ function curve(points: Point[]): string {
   return pieces.join("");
 }
 
+/** An arrow from a box to itself, by way of its label, which dagre puts below the box. */
+function loop({ x = 0, y = 0 }: NodeLabel, { y: label = 0 }: EdgeLabel): string {
+  const [start, end, top] = [x + LOOP_WIDTH / 2, x - LOOP_WIDTH / 2, y + BOX.height / 2];
+  return `M${start} ${top}Q${start} ${label} ${x} ${label}Q${end} ${label} ${end} ${top}`;
+}
+
 /** The widest box or label at each x. dagre centres all of a column on one. */
 function columnWidths(graph: ReturnType<typeof arrange>): Map<number, number> {
   const items = [
@@ -90,7 +97,7 @@ function route(
   const side = ({ x = 0, y = 0 }: Partial<Point>, offset: number) => ({ x: x + offset, y });
   const half = ({ x = 0 }: Partial<Point>) => (widths.get(x) ?? 0) / 2;
   const { points = [] } = edge;
-  if (from === to) return [side(from, 0), side(edge, 0), side(from, from.width / 2)];
+
   if ((to.x ?? 0) < (from.x ?? 0)) return points;
   return [
     side(from, from.width / 2),
@@ -126,7 +133,11 @@ export function Diagram({ label, boxes, arrows, selected, onSelect }: Props) {
     <path
       key={id}
       class={`line ${classes}`}
-      d={curve(route(graph.node(from), graph.node(to), graph.edge(from, to, id), widths))}
+      d={
+        from === to
+          ? loop(graph.node(from), graph.edge(from, to, id))
+          : curve(route(graph.node(from), graph.node(to), graph.edge(from, to, id), widths))
+      }
       marker-end={`url(#${arrowhead})`}
     />
   ));

@@ -84,7 +84,7 @@ function Legend() {
 export function PathGraph(props: Props) {
   const { inspection } = props;
   const { byNode, path } = usePath(props);
-  const part = model.visiblePart(inspection, byNode, model.firstExpansion(inspection), path);
+  const part = model.visiblePart(inspection, byNode, model.simplestEdges(inspection), path);
   // Nothing can be expanded here, so the edges that are left out go unmentioned.
   return (
     <>

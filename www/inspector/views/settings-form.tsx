@@ -100,7 +100,7 @@ function Audience({ settings, change }: FieldsProps) {
         Your own text
         <textarea
           rows={3}
-          placeholder="What your readers will see is cheapest to load"
+          placeholder="Paste a typical page, and its characters will be the cheapest to load"
           value={text}
           onInput={(event) => change({ text: event.currentTarget.value })}
         />
@@ -157,7 +157,7 @@ function Structure({ settings, change }: FieldsProps) {
         <label class="field">
           Segment size
           {numberInput("segmentSize")}
-          <small>For teaching: so many characters each.</small>
+          <small>Characters in each segment, for teaching.</small>
         </label>
         <label class="field">
           Jump ahead

@@ -6,7 +6,7 @@ import type { Behaviour } from "../../encoder/index.ts";
 import { useQuery } from "../hooks.ts";
 import { GlyphLine } from "../parts/glyphs.tsx";
 import { Card, Failure, Warnings } from "../parts/notes.tsx";
-import type { Project } from "../project.ts";
+import type { Content, Project } from "../project.ts";
 import { sampleText } from "../sample-text.ts";
 import { ChainGraphs } from "./chain-graphs.tsx";
 import { Steps } from "./steps.tsx";
@@ -29,7 +29,7 @@ const BEHAVIOURS: Record<Behaviour, { name: string; about: string }> = {
   },
 };
 
-export function Shaping({ project }: { project: Project }) {
+export function Shaping({ project, axes }: { project: Project; axes: Content["axes"] }) {
   const [input, setInput] = useState(() => ({
     text: sampleText(project.source.summary),
     features: "",
@@ -37,7 +37,7 @@ export function Shaping({ project }: { project: Project }) {
     behaviour: "harfbuzz" as Behaviour,
   }));
   const change = (changes: Partial<typeof input>) => setInput({ ...input, ...changes });
-  const { value, error, pending } = useQuery("trace", input);
+  const { value, error, pending } = useQuery("trace", { ...input, axes });
   const traced = value?.results.find(({ behaviour }) => behaviour === input.behaviour)?.shaped;
 
   return (

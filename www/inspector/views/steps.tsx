@@ -2,9 +2,9 @@
 
 import { useState } from "preact/hooks";
 import type { Shaped, Step, StepGlyph } from "../../encoder/index.ts";
-import { count } from "../format.ts";
+import { count, sentence } from "../format.ts";
 import { GlyphLine, GlyphTile, outlineOf } from "../parts/glyphs.tsx";
-import { Card, Empty, Warnings } from "../parts/notes.tsx";
+import { Card, Empty } from "../parts/notes.tsx";
 
 const FONT_SIZE = 40;
 /** The width of a glyph's cell and the height of the arcs above it, in pixels. */
@@ -69,7 +69,7 @@ export function Steps({ shaped }: { shaped: Shaped }) {
               </button>
             </div>
           </div>
-          <Warnings warnings={step.note ? [step.note] : []} />
+          {step.note && <p class="banner">{sentence(step.note)}</p>}
           <div class="rendering" tabindex={0} role="group" aria-label="The string before and after">
             <span class="muted small">Before</span>
             <Cells

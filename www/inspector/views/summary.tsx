@@ -1,6 +1,6 @@
 // What an encoding costs, what it is made of, and how to use it.
 
-import { count, number, patches, percent, size, totalBytes } from "../format.ts";
+import { count, number, patches, percent, sentence, size, totalBytes } from "../format.ts";
 import { Card, Warnings } from "../parts/notes.tsx";
 import type { Project } from "../project.ts";
 import { pageLines } from "../worker/example-page.ts";
@@ -67,6 +67,15 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
           </Card>
         )}
       </div>
+      {!!output?.report.warnings.length && (
+        <Card title="Notes from the encoder">
+          <ul class="notes">
+            {output.report.warnings.map((warning) => (
+              <li>{sentence(warning)}</li>
+            ))}
+          </ul>
+        </Card>
+      )}
     </>
   );
 }

@@ -6,7 +6,7 @@ import { ProjectWorker, useProjectWorker, useQuery } from "../hooks.ts";
 import { FileButton } from "../parts/file-button.tsx";
 import { rove, rovingItem } from "../parts/roving.ts";
 import type { Content, Project } from "../project.ts";
-import { sampleText } from "../sample-text.ts";
+import { sampleContent } from "../sample-text.ts";
 import { GlyphPatches } from "./glyph-patches.tsx";
 import { PatchGraph } from "./patch-graph.tsx";
 import { Shaping } from "./shaping.tsx";
@@ -91,11 +91,7 @@ function Views({
   tab: Tab;
   setTab: (tab: Tab) => void;
 }) {
-  const [content, setContent] = useState<Content>(() => ({
-    text: sampleText(project.source.summary),
-    features: [],
-    axes: {},
-  }));
+  const [content, setContent] = useState<Content>(() => sampleContent(project.source.summary));
   const visit = useQuery("visit", content);
   const tryIt = (next = content) => {
     setContent(next);
@@ -106,7 +102,7 @@ function Views({
     "Try it": <TryIt project={project} content={content} onContent={setContent} visit={visit} />,
     "Patch graph": <PatchGraph inspection={project.inspection} visit={visit.value} />,
     "Glyph patches": <GlyphPatches inspection={project.inspection} visit={visit.value} />,
-    Shaping: <Shaping project={project} />,
+    Shaping: <Shaping project={project} axes={content.axes} />,
     Verify: <Verify project={project} content={content} onTry={tryIt} />,
   };
   // A view is made when it is first shown, and then keeps its state behind the others.

@@ -48,7 +48,7 @@ export async function encode(
     files,
     inspection: await encoder.inspect(files),
     source: { bytes, summary, fileName: name },
-    warnings: report.warnings,
+    warnings: [],
     output: {
       report,
       stylesheet: stylesheet.path,

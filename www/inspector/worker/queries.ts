@@ -113,6 +113,7 @@ export interface Trace {
 export async function trace(input: {
   text: string;
   features: string;
+  axes: Content["axes"];
   rules: string;
   behaviour: encoder.Behaviour;
 }): Promise<Trace> {
@@ -130,6 +131,7 @@ export async function trace(input: {
     const shaped = await encoder.shape(font, text, {
       engine: "trace",
       features,
+      axes: input.axes,
       behaviour,
       steps,
       outlines: true,
