@@ -10,6 +10,8 @@ mod bits;
 mod commands;
 mod context;
 mod header;
+#[cfg(all(test, feature = "encoder"))]
+mod oracle;
 mod prefix_code;
 #[cfg(all(test, feature = "encoder"))]
 mod tests;

@@ -2,14 +2,12 @@
 
 use brotli::enc::BrotliEncoderParams;
 use brotli::enc::backward_references::BrotliEncoderMode;
-use brotli_decompressor::{BrotliDecompressStream, BrotliResult, BrotliState, StandardAlloc};
 use fastrand::Rng;
 
 use super::decode;
+use super::oracle::{MAX_LENGTH, library_decode};
 use crate::font::Error;
 use crate::format::compress;
-
-const MAX_LENGTH: usize = 1 << 16;
 
 /// Runs of prose, font data, noise and zeros, which call for different block types and contexts.
 fn sample(rng: &mut Rng) -> Vec<u8> {
@@ -51,28 +49,6 @@ fn any_stream(rng: &mut Rng, mut data: &[u8]) -> Vec<u8> {
     let mut stream = Vec::new();
     brotli::BrotliCompress(&mut data, &mut stream, &params).unwrap();
     stream
-}
-
-fn library_decode(stream: &[u8], dictionary: &[u8]) -> Option<Vec<u8>> {
-    let alloc = StandardAlloc::default;
-    let mut state = BrotliState::new_strict(alloc(), alloc(), alloc());
-    if !dictionary.is_empty() {
-        state.attach_dictionary(dictionary.to_vec().into());
-    }
-    let mut output = vec![0; MAX_LENGTH];
-    let (mut unread, mut room, mut length) = (stream.len(), MAX_LENGTH, 0);
-    let result = BrotliDecompressStream(
-        &mut unread,
-        &mut 0,
-        stream,
-        &mut room,
-        &mut length,
-        &mut output,
-        &mut 0,
-        &mut state,
-    );
-    output.truncate(length);
-    (matches!(result, BrotliResult::ResultSuccess) && unread == 0).then_some(output)
 }
 
 fn assert_same_verdict_when_damaged(rng: &mut Rng, stream: &[u8], dictionary: &[u8]) {
