@@ -27,7 +27,8 @@ pub fn shared(path: &str) -> Option<PathBuf> {
         path.display()
     );
     // The test harness captures `eprintln!`, which would hide the skip.
-    writeln!(std::io::stderr(), "skipped: {} is absent", path.display()).unwrap();
+    let notice = format!("skipped: {} is absent\n", path.display());
+    std::io::stderr().write_all(notice.as_bytes()).unwrap();
     None
 }
 
