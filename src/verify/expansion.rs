@@ -54,7 +54,7 @@ pub(super) fn expand(encoding: &Encoding, findings: &mut Findings) -> Option<Exp
             })
         });
     expanded
-        .map_err(|failure| findings.add_broken(failure, None))
+        .map_err(|failure| findings.add_broken(*failure, None))
         .ok()
 }
 
@@ -171,7 +171,7 @@ pub(super) fn check(
                 };
                 check_glyphs(&suspect, &face, &glyphs, position, findings);
             }
-            Err(failure) => findings.add_broken(failure, None),
+            Err(failure) => findings.add_broken(*failure, None),
         }
     }
 }
@@ -298,7 +298,7 @@ fn check_detours(
                 let fault = "expanding the font after extending it for this gives other tables than expanding it at once";
                 findings.add(Failure::new(Check::Order, fault.into()).shown_by(probe));
             }
-            Err(error) => findings.add_broken(Failure::in_extension(&error), Some(probe)),
+            Err(error) => findings.add_broken(*Failure::in_extension(&error), Some(probe)),
         }
     }
 }

@@ -69,6 +69,11 @@ pub(super) struct Difference {
     pub is_drawn: bool,
 }
 
+/// The advance or the offset of a shaped glyph.
+type Field = fn(&Glyph) -> (i32, i32);
+/// Draws one aspect of a glyph.
+type Aspect<'a> = fn(&Canvas<'a>, u32) -> Trace;
+
 /// Compares two fonts at one position in the design space.
 pub(super) struct Comparison<'a> {
     face: &'a Face,
@@ -176,7 +181,7 @@ impl<'a> Comparison<'a> {
 
     fn placement(&self, expected: &Glyph, found: &Glyph) -> Option<String> {
         let is_far = |a: i32, b: i32| a.abs_diff(b) as f32 > self.tolerance;
-        let fields: [(&str, fn(&Glyph) -> (i32, i32)); 2] = [
+        let fields: [(&str, Field); 2] = [
             ("advance", |glyph| (glyph.x_advance, glyph.y_advance)),
             ("offset", |glyph| (glyph.x_offset, glyph.y_offset)),
         ];
@@ -196,12 +201,12 @@ impl<'a> Comparison<'a> {
         if self.alike.contains(&(expected, found)) {
             return None;
         }
-        let aspects: [(fn(&Canvas<'a>, u32) -> Trace, _); 3] = [
+        let aspects: [(Aspect<'a>, _); 3] = [
             (Canvas::color, "has other colour layers"),
             (Canvas::images, "has another image"),
             (Canvas::math_variants, "has other mathematical variants"),
         ];
-        let differs = |draw: fn(&Canvas<'a>, u32) -> Trace| {
+        let differs = |draw: Aspect<'a>| {
             !draw(&self.expected, expected).matches(&draw(&self.found, found), self.tolerance)
         };
         let fault = outline_fault(

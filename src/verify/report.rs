@@ -115,15 +115,15 @@ impl Failure {
     }
 
     /// An extension that did not finish.
-    pub(super) fn in_extension(error: &client::Error) -> Self {
+    pub(super) fn in_extension(error: &client::Error) -> Box<Self> {
         let check = match error {
             client::Error::Incompatible { .. } => Check::Compatibility,
             _ => Check::Patch,
         };
-        Self {
+        Box::new(Self {
             patch: error.url().map(Into::into),
             ..Self::new(check, error.to_string())
-        }
+        })
     }
 
     pub(super) fn shown_by(self, probe: &Probe) -> Self {

@@ -184,10 +184,7 @@ impl Rules {
         if let Ok(definition) = ClassDef::read(FontData::new(table.rest())) {
             for (glyph, class) in definition.iter() {
                 self.spend(1)?;
-                classes
-                    .entry(class.into())
-                    .or_default()
-                    .push(glyph.to_u32());
+                classes.entry(class).or_default().push(glyph.to_u32());
             }
         }
         classes.remove(&0);

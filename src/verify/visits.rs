@@ -137,7 +137,7 @@ fn extension_cost(encoding: &Encoding) -> usize {
 /// Why a visit did not look right.
 enum Fault<'a> {
     /// The font could not be extended for a page.
-    Stopped(Failure, &'a Probe),
+    Stopped(Box<Failure>, &'a Probe),
     /// A text differs on the page with this index.
     Differs(usize, &'a Probe, Difference),
 }
@@ -147,7 +147,7 @@ impl<'a> Visit<'a> {
     fn fonts(
         &self,
         encoding: &Encoding,
-    ) -> impl Iterator<Item = Result<(Extended, Vec<&'a Probe>), Failure>> {
+    ) -> impl Iterator<Item = Result<(Extended, Vec<&'a Probe>), Box<Failure>>> {
         let mut font = Some(encoding.open());
         (1..=self.pages.len()).map_while(move |count| {
             let seen = self.pages[..count].concat();
@@ -200,7 +200,7 @@ pub(super) fn run(
         {
             for fault in faults {
                 match fault {
-                    Fault::Stopped(failure, probe) => findings.add_broken(failure, Some(probe)),
+                    Fault::Stopped(failure, probe) => findings.add_broken(*failure, Some(probe)),
                     Fault::Differs(page, probe, difference) => {
                         // A text that is wrong on a first page too has nothing to do with order.
                         let alone = Visit {
@@ -256,13 +256,15 @@ fn explain(
 }
 
 impl Extended {
-    pub fn face(&self) -> Result<Face, Failure> {
+    pub fn face(&self) -> Result<Face, Box<Failure>> {
         let unusable = |reason| {
             Failure::new(
                 Check::Patch,
                 format!("the extended font cannot be used: {reason}"),
             )
         };
-        Face::new(self.font.to_bytes()).map_err(unusable)
+        Face::new(self.font.to_bytes())
+            .map_err(unusable)
+            .map_err(Box::new)
     }
 }

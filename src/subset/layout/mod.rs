@@ -51,13 +51,16 @@ pub(crate) fn feature_tags(font: &FontRef) -> BTreeSet<Tag> {
         .collect()
 }
 
+/// Whole layout tables, by tag.
+type Source = Arc<BTreeMap<Tag, Vec<u8>>>;
+
 pub(super) struct Layout<'a> {
     font: FontRef<'a>,
     /// The scripts and features of GSUB and GPOS.
     lists: Vec<(Tag, Lists)>,
     positions: Positions,
     /// The tables as they are in each extent met so far.
-    sources: Mutex<BTreeMap<Option<Extent>, Arc<BTreeMap<Tag, Vec<u8>>>>>,
+    sources: Mutex<BTreeMap<Option<Extent>, Source>>,
 }
 
 impl<'a> Layout<'a> {
@@ -84,7 +87,7 @@ impl<'a> Layout<'a> {
     }
 
     /// The whole tables, without the variation data that misses an extent.
-    fn source(&self, extent: &Option<Extent>) -> Attempt<Arc<BTreeMap<Tag, Vec<u8>>>> {
+    fn source(&self, extent: &Option<Extent>) -> Attempt<Source> {
         let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(source) = sources.get(extent) {
             return Ok(source.clone());

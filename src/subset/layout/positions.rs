@@ -266,7 +266,7 @@ impl<'a> Walk<'a> {
                         .iter()
                         .take(u16::MAX.into())
                         .filter(|&(_, class)| class != 0);
-                    let seconds: IntSet<GlyphId> = seconds.map(|(glyph, _)| glyph.into()).collect();
+                    let seconds: IntSet<GlyphId> = seconds.map(|(glyph, _)| glyph).collect();
                     self.spend(seconds.len() as usize)?;
                     if seconds.is_empty() {
                         return Err("skera would drop its pairs that take any second glyph".into());
