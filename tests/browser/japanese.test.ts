@@ -12,7 +12,7 @@ const RARE = "薔薇の憂鬱、麒麟を𠮟る";
 
 for (const name of ["chromium", "firefox"]) {
   describe(name, () => {
-    const holder = useBrowser(name);
+    const holder = useBrowser(name, { hinting: true });
 
     test("a page loads its text, and only new patches for more", async () => {
       const site = await Site.open(holder, encode(NOTO_SANS_JP));
@@ -37,7 +37,9 @@ for (const name of ["chromium", "firefox"]) {
 
     test("vertical text, with what the browser adds to it", async () => {
       const site = await Site.open(holder, encode(NOTO_SANS_JP));
-      await site.visit(`<div lang=ja style="writing-mode: vertical-rl; height: 230px">
+      // Chromium's autohinter groups substituted glyphs by all of GSUB, so it is off for these.
+      await site.visit(`<div lang=ja
+        style="writing-mode: vertical-rl; height: 230px; text-rendering: geometricPrecision">
         <p>「縦書き」ー、ょ<span style="text-combine-upright: all">12</span>月</p>
         <p style="text-emphasis: sesame">強調</p>
         <p style="font-variant-east-asian: jis78">葛飾区</p>
