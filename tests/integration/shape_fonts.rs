@@ -36,8 +36,10 @@ pub fn tiny_font() -> Vec<u8> {
         _ => 1,
     };
     let classes = letters().map(|it| (GlyphId16::new(id(it)), class(it)));
-    let mut gdef = Gdef::default();
-    gdef.glyph_class_def = Some(classes.collect()).into();
+    let gdef = Gdef {
+        glyph_class_def: Some(classes.collect()).into(),
+        ..Gdef::default()
+    };
     let mut builder = FontBuilder::new();
     builder
         .add_table(&Maxp::new(ALPHABET.len() as u16))
