@@ -6,12 +6,19 @@ use std::sync::{Mutex, PoisonError};
 pub(super) const BEST: u32 = 11;
 pub(super) const QUICK: u32 = 9;
 
+/// Below this size the best quality gains nothing, and its set-up takes longer than the work.
+const MIN_BEST_BYTES: usize = 512;
+
 /// Gives the best quality to the first so many bytes. Callers ask in order of likely use.
 pub(super) struct Budget(pub usize);
 
 impl Budget {
     pub fn quality(&mut self, bytes: usize) -> u32 {
-        match self.0.checked_sub(bytes) {
+        match self
+            .0
+            .checked_sub(bytes)
+            .filter(|_| bytes >= MIN_BEST_BYTES)
+        {
             Some(left) => {
                 self.0 = left;
                 BEST

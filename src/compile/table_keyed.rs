@@ -9,7 +9,7 @@ use read_fonts::types::{Fixed, Tag};
 
 use super::content::NodeFont;
 use super::diffs::Diffs;
-use super::effort::{BEST, Progress, QUICK};
+use super::effort::{Budget, Progress};
 use super::entries::{Condition, Entries, Trigger};
 use super::names::{Kind, Names};
 use super::nodes::{Edge, Needs, Node};
@@ -193,13 +193,14 @@ impl Linker<'_> {
         }
         .to_bytes(SetStyle::default())?;
 
-        let quality = if index < BEST_QUALITY_NODES {
-            BEST
+        let mut budget = Budget(if index < BEST_QUALITY_NODES {
+            usize::MAX
         } else {
-            QUICK
-        };
+            0
+        });
         let mut patches = BTreeMap::new();
         for (target, id) in own_ids {
+            let quality = budget.quality(later[target].map.as_ref().map_or(0, Vec::len));
             let mut tables = self.diffs.of(&self.fonts[index], &self.fonts[target]);
             tables.push(TablePatch::new(
                 map_tag(self.scope),
