@@ -10,15 +10,11 @@ const BOLD_CAPTION: &[(&str, f32)] = &[("wght", 800.0), ("opsz", 9.0)];
 /// Source Serif, whose wght axis is 200, 400, 900 and whose opsz axis is 8, 20, 60, cut down to
 /// a few letters.
 fn source(extension: &str) -> Vec<u8> {
-    let whole = fs::read(package(&format!(
-        "source-serif/VAR/SourceSerif4Variable-Roman.{extension}"
-    )))
-    .unwrap();
-    let cut = Compiled::new(
-        &whole,
-        &format!("initial_codepoints {{ {} }}", codepoints("AVTWS")),
-    );
-    crate::common::sfnt(&cut.font)
+    static FONTS: [OnceLock<Vec<u8>>; 2] = [const { OnceLock::new() }; 2];
+    let path = format!("source-serif/VAR/SourceSerif4Variable-Roman.{extension}");
+    let font = &FONTS[usize::from(extension == "otf")];
+    font.get_or_init(|| cut(&fs::read(package(&path)).unwrap(), "AVTWS", &[]))
+        .clone()
 }
 
 fn plan(source: &[u8], is_mixed: bool, settings: &str) -> String {

@@ -80,7 +80,7 @@ struct Case {
     features: BTreeMap<String, u32>,
     #[serde(default)]
     axes: BTreeMap<String, f32>,
-    direction: Option<shape::Direction>,
+    direction: Option<String>,
     script: Option<String>,
     language: Option<String>,
 }
@@ -126,7 +126,14 @@ fn the_shaping_corpus_renders_alike_in_the_finest_segments() {
                 .iter()
                 .map(|(tag, value)| format!("{tag}={value}"))
                 .collect();
-            (options.axes, options.direction) = (case.axes, case.direction);
+            options.axes = case.axes;
+            // HarfBuzz reads only the first letter.
+            options.direction = case.direction.map(|name| match &name.to_lowercase()[..1] {
+                "l" => shape::Direction::Ltr,
+                "r" => shape::Direction::Rtl,
+                "t" => shape::Direction::Ttb,
+                _ => shape::Direction::Btt,
+            });
             (options.script, options.language) = (case.script, case.language);
             if render(&extended.font, &case.text, options.clone())
                 != render(&source, &case.text, options)

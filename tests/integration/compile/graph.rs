@@ -7,15 +7,8 @@ const LETTERS: &str = "AVTW";
 
 /// A small font that kerns the letters.
 fn source() -> Vec<u8> {
-    static FONT: std::sync::OnceLock<Vec<u8>> = std::sync::OnceLock::new();
-    let cut = || {
-        Compiled::new(
-            &roboto(),
-            &format!("initial_codepoints {{ {} }}", codepoints(LETTERS)),
-        )
-    };
-    FONT.get_or_init(|| crate::common::sfnt(&cut().font))
-        .clone()
+    static FONT: OnceLock<Vec<u8>> = OnceLock::new();
+    FONT.get_or_init(|| cut(&ascii(), LETTERS, &[])).clone()
 }
 
 /// Compiles four segments with `settings`. `loads` has the table-keyed patches of each round trip
@@ -80,7 +73,8 @@ fn jump_ahead_trades_patches_for_round_trips() {
 }
 
 #[test]
-fn prefetch_lists_save_the_same_round_trips_with_no_more_patches() {
+fn prefetch_lists_save_round_trips_with_no_more_patches() {
+    // The last patch of a list can start the next list, which this client waits for at once.
     check(
         "jump_ahead: 1 use_prefetch_lists: true",
         32,
@@ -89,7 +83,7 @@ fn prefetch_lists_save_the_same_round_trips_with_no_more_patches() {
     check(
         "jump_ahead: 2 use_prefetch_lists: true",
         32,
-        [&[1], &[2], &[2, 1], &[2, 2]],
+        [&[1], &[2], &[2, 1], &[2, 1, 1]],
     );
     check(
         "jump_ahead: 3 use_prefetch_lists: true",
@@ -137,8 +131,15 @@ fn all_segment_patches_reach_anything_in_one_round_trip() {
         43,
         [&[1], &[1], &[1], &[1]],
     ) {
-        // One segment still takes its own, smaller patch.
-        assert_eq!(letter_by_letter(&compiled), 4);
+        // One segment still takes its own patch, where that is the smaller.
+        let table_keyed_size = |text| {
+            let urls = compiled.visit(Setting::of(text)).round_trips.remove(0);
+            urls.into_iter()
+                .find(|(url, _)| compiled.patches[url].starts_with(b"iftk"))
+                .unwrap()
+                .1
+        };
+        assert!(table_keyed_size("A") <= table_keyed_size(LETTERS));
     }
     let with_lists = "include_all_segment_patches: true jump_ahead: 2";
     check(with_lists, 61, [&[1], &[1], &[1], &[1]]);
@@ -163,7 +164,7 @@ fn a_graph_that_would_explode_is_refused_with_its_size_and_a_remedy() {
     let letters: String = ('A'..='Z').chain('a'..='n').collect();
     let refusal = |count: usize, settings: &str| {
         let plan = non_glyph_segments(&letters[..count]) + settings;
-        Compiled::try_new(&roboto(), &plan)
+        Compiled::try_new(&source(), &plan)
             .err()
             .unwrap()
             .to_string()

@@ -10,6 +10,7 @@ mod w3c;
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::sync::OnceLock;
 
 use iftkit::encode::{self, Options};
 use iftkit::plan::Plan;
@@ -18,7 +19,7 @@ use incremental_font_transfer::patchmap::SubsetDefinition;
 use read_fonts::FontRef;
 use skrifa::MetadataProvider;
 
-use crate::common::{Extended, fontations_extend, fontations_target, package};
+use crate::common::{Extended, fontations_extend, fontations_target, package, sfnt};
 
 /// Static glyf outlines, with small caps and ligatures.
 fn roboto() -> Vec<u8> {
@@ -26,6 +27,23 @@ fn roboto() -> Vec<u8> {
         "@expo-google-fonts/roboto/400Regular/Roboto_400Regular.ttf",
     ))
     .unwrap()
+}
+
+/// The characters of `text` alone, with `features`, since a small font is quick to encode.
+fn cut(font: &[u8], text: &str, features: &[&str]) -> Vec<u8> {
+    let plan = format!(
+        "initial_codepoints {{ {} }} initial_features {{ values: {features:?} }}",
+        codepoints(text)
+    );
+    sfnt(&Compiled::new(font, &plan).font)
+}
+
+/// Roboto's ASCII characters.
+fn ascii() -> Vec<u8> {
+    static FONT: OnceLock<Vec<u8>> = OnceLock::new();
+    let text: String = (' '..='~').collect();
+    FONT.get_or_init(|| cut(&roboto(), &text, &["smcp", "c2sc", "onum"]))
+        .clone()
 }
 
 /// Some text, and how it is set.
@@ -73,7 +91,16 @@ type Rendering = (Vec<shape::Glyph>, Vec<String>);
 
 fn render(font: &[u8], text: &str, mut options: shape::Options) -> Rendering {
     options.outlines = true;
-    let shaped = shape::shape(font, text, &options).unwrap();
+    let mut shaped = shape::shape(font, text, &options).unwrap();
+    // A browser turns to a fallback font instead of placing .notdef.
+    for missing in shaped.glyphs.iter_mut().filter(|glyph| glyph.glyph == 0) {
+        (
+            missing.x_advance,
+            missing.y_advance,
+            missing.x_offset,
+            missing.y_offset,
+        ) = (0, 0, 0, 0);
+    }
     (
         shaped.glyphs,
         shaped

@@ -36,7 +36,7 @@ fn first_glyph(patch: &[u8]) -> u32 {
 fn a_glyph_patch_loads_exactly_when_one_of_its_conditions_is_met() {
     const FEATURES: [&str; 3] = ["ss01", "ss02", "ss03"];
     const SEGMENTS: u32 = 400;
-    let source = roboto();
+    let source = ascii();
     let mut random = fastrand::Rng::with_seed(7);
     let private_use = |random: &mut fastrand::Rng| 0xF0000 + random.u32(..900);
     let mut plan = Plan::default();
@@ -122,7 +122,7 @@ fn a_glyph_patch_loads_exactly_when_one_of_its_conditions_is_met() {
 
 #[test]
 fn a_simple_condition_takes_one_entry_with_no_id() {
-    let source = roboto();
+    let source = ascii();
     let font = sfnt(&Compiled::new(&source, &glyph_patches(&source, "ZAMBXC")).font);
     let map = FontRef::new(&font).unwrap().ift().unwrap();
     assert_eq!(map.entry_count().to_u32(), 6);

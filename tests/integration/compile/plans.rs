@@ -15,7 +15,7 @@ fn maps(font: &[u8], character: char) -> bool {
 
 #[test]
 fn the_initial_fields_fill_the_initial_font() {
-    let source = roboto();
+    let source = ascii();
     let z = glyph_id(&source, 'Z');
     let fields = format!(
         "segments {{ key: 1 value {{ codepoints {{ {} }} features {{ values: 'smcp' }} }} }}
@@ -49,7 +49,7 @@ fn each_kind_of_non_glyph_segment_loads_on_its_own_members() {
         codepoints("x"),
         non_glyph_segments("y")
     );
-    let compiled = Compiled::new(&roboto(), &plan);
+    let compiled = Compiled::new(&ascii(), &plan);
     let cases: [(_, &[&str], _); 6] = [
         ("a7", &[], 0),
         ("a7", &["smcp"], 1),
@@ -72,7 +72,7 @@ fn each_kind_of_non_glyph_segment_loads_on_its_own_members() {
 
 #[test]
 fn what_a_plan_leaves_out_is_reported_and_falls_back() {
-    let source = roboto();
+    let source = ascii();
     let compiled = Compiled::new(
         &source,
         &(glyph_patches(&source, "AB") + "glyph_patches { key: 9 value { values: 70 } }"),
@@ -151,7 +151,7 @@ fn a_plan_that_does_not_fit_the_font_is_refused_with_line_and_field() {
 
 #[test]
 fn the_url_template_can_be_overridden() {
-    let source = roboto();
+    let source = ascii();
     let plan = glyph_patches(&source, "AV") + &non_glyph_segments("AV");
     let compiled = Compiled::new(
         &source,
@@ -175,7 +175,7 @@ fn the_url_template_can_be_overridden() {
 
 #[test]
 fn output_is_the_same_for_the_same_content_and_renamed_for_any_other() {
-    let source = roboto();
+    let source = ascii();
     let mut edited = source.clone();
     // The last bytes of a glyph are coordinates.
     let font = FontRef::new(&source).unwrap();

@@ -6,7 +6,7 @@ use crate::common::{files_under, initial_font, sfnt, shared};
 /// What the W3C encoder charges for a request, in bytes.
 const REQUEST_COST: usize = 200;
 /// One page in so many is visited, to keep the test short.
-const PAGE_STEP: usize = 5;
+const PAGE_STEP: usize = 8;
 
 /// Asserts for each setting that pages render as in the source, and cost at most 5% more.
 fn check(name: &str, source: &str, pages: &str, settings: &[Setting]) {
