@@ -8,7 +8,7 @@ import { dist } from "../../scripts/lib/paths.ts";
 import { serve, type Server } from "../../scripts/lib/server.ts";
 
 /** Long enough for a large font on a machine that is busy with other tests. */
-const TIMEOUT_MS = 300_000;
+const TIMEOUT_MS = 45_000;
 
 export class InspectorPage {
   /** Uncaught errors in the page. */

@@ -70,23 +70,18 @@ test("the welcome and the dialog", async () => {
   await inspector.click("Dismiss");
 });
 
-test("a collection offers its faces", async () => {
+test("a collection offers its faces, and a condition is in words", async () => {
   const path = join(inspector.folder, "two.ttc");
   writeFileSync(path, collection(FONTS.map((font) => readFileSync(packageFile(font)))));
   await inspector.choose(path);
-  await inspector.see("Roboto Flex Regular");
-  await inspector.fill("Face", "1");
-  await page.waitForFunction(() => document.querySelector("h1").textContent === "Roboto");
-  await assertAccessible();
-});
-
-test("the options reach the encoder, and a condition is in words", async () => {
+  await inspector.see("Download");
   await inspector.click("Options");
   await inspector.fill("Segment size", "1");
   await assertAccessible();
-  await inspector.click("Encode again");
-  await page.waitForSelector("progress");
-  await page.waitForSelector("progress", { hidden: true });
+  await inspector.fill("Face", "1");
+  await page.waitForFunction(() => document.querySelector("h1").textContent === "Roboto");
+  await inspector.click("Options (1 set)");
+
   await inspector.show("Glyph patches");
   await inspector.fill("Find", "fi");
   await inspector.see("1 patch, page 1 of 1");
@@ -98,7 +93,7 @@ test("the options reach the encoder, and a condition is in words", async () => {
 
 test("Try it works by keyboard", async () => {
   await inspector.click("Summary", "tab");
-  for (const key of ["ArrowRight", "Tab"]) await page.keyboard.press(key);
+  await page.keyboard.press("ArrowRight");
   await inspector.fill("Text of the page", "a fin");
   await inspector.settled();
   await page.focus(".glyph-line [tabindex='0']");

@@ -21,7 +21,7 @@ import { serve } from "../../scripts/lib/server.ts";
 import { InspectorPage } from "./inspector-page.ts";
 import { useBrowser } from "./site.ts";
 
-const FONT = packageFile("source-sans/TTF/SourceSans3-Regular.ttf");
+const FONT = packageFile("@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf");
 const ROBOTO = join(shared, "reference/roboto/encoding");
 const needsRoboto = { skip: !existsSync(ROBOTO) && !process.env.CI && "../shared is absent" };
 const holder = useBrowser("chromium");
@@ -92,7 +92,7 @@ test("a dropped font becomes a ZIP whose example page renders as the whole font 
     report("extend", join(folder, initialFont(folder)), "-o", output, ...target);
     return readFileSync(output);
   };
-  for (const target of [["--text=Ζεύς", "--feature=smcp"], ["--all"]]) {
+  for (const target of [["--text=Ζεύς", "--feature=pnum"], ["--all"]]) {
     const same = extended(join(site, "fonts"), target).equals(
       extended(encode(FONT).folder, target),
     );
@@ -186,9 +186,9 @@ test("the reference Roboto's graph and path match its patch maps", needsRoboto, 
 test("verification passes on a good encoding and fails on a broken one", async (t) => {
   const inspector = await open(t);
   const folder = join(inspector.folder, "encoding");
-  const source = packageFile("@expo-google-fonts/roboto/400Regular/Roboto_400Regular.ttf");
-  cpSync(encode(source).folder, folder, { recursive: true });
-  cpSync(source, join(folder, "source.ttf"));
+  
+  cpSync(encode(FONT).folder, folder, { recursive: true });
+  cpSync(FONT, join(folder, "source.ttf"));
   await inspector.drop(folder);
   await inspector.see("The source font, encoding/source.ttf");
   await inspector.show("Verify");
@@ -218,12 +218,12 @@ test("cancelling and bad input leave the last result in use", async (t) => {
     return join(inspector.folder, name);
   };
   await inspector.drop(encode(FONT).folder);
-  await inspector.see("Source Sans 3");
+  await inspector.see("Roboto Flex");
   await inspector.show("Try it");
   const stillWorks = async (text) => {
     await inspector.fill("Text of the page", text);
     await page.waitForSelector(`[aria-label="Extended font: ${text}"]`);
-    assert.equal(await page.$eval("h1", (heading) => heading.textContent), "Source Sans 3");
+    assert.equal(await page.$eval("h1", (heading) => heading.textContent), "Roboto Flex");
   };
 
   await inspector.choose(NOTO_SANS_JP);
@@ -255,7 +255,7 @@ test("cancelling and bad input leave the last result in use", async (t) => {
 });
 
 test("a font's name stays text, in the inspector and in the example page", async (t) => {
-  const [family, markup] = ["Source Sans 3", '"</style><u>&'];
+  const [family, markup] = ["Roboto Flex", "</style><u>"];
   const utf16 = (text) => Buffer.from(text, "utf16le").swap16().toString("latin1");
   const font = readFileSync(FONT, "latin1").replaceAll(utf16(family), utf16(markup));
   const inspector = await open(t);

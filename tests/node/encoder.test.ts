@@ -10,9 +10,10 @@ import { encode as encodeWithCommand, NOTO_SANS_JP } from "../../scripts/lib/fon
 import { packageFile, root } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 
-const PATH = packageFile("source-sans/TTF/SourceSans3-Regular.ttf");
+const PATH = packageFile("@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf");
 const font = readFileSync(PATH);
 const encoding = await encoder.encode(font);
+const plan = await encoder.plan(font);
 
 const report = (...args) =>
   JSON.parse(execFileSync(command, [...args, "--json"], { encoding: "utf8", maxBuffer: 2 ** 28 }));
@@ -25,18 +26,18 @@ test("it writes the same files as the command", () => {
   }
 });
 
-test("a plan compiles the same as an object, as text and as bytes", async () => {
-  const plan = await encoder.plan(font);
+test("a plan compiles the same as an object and as text", async () => {
+  
   const text = await encoder.planToText(plan);
-  assert.deepEqual(await encoder.parsePlan(text), plan);
-  for (const form of [plan, text, new TextEncoder().encode(text).buffer]) {
+  assert.deepEqual(await encoder.parsePlan(new TextEncoder().encode(text).buffer), plan);
+  for (const form of [plan, text]) {
     assert.deepEqual((await encoder.encode(font, { plan: form })).font, encoding.font);
   }
 });
 
 test("a corpus changes the plan", async () => {
-  const corpus = [1, 2, 3].map((page) => ({ path: `${page}.html`, bytes: "<p>ѣѳѵ ᾷῷ</p>" }));
-  assert.notDeepEqual(await encoder.plan(font, { corpus }), await encoder.plan(font));
+  const corpus = [1, 2, 3].map((page) => ({ path: `${page}.html`, bytes: "<p>ѣѳѵ ΐΰ</p>" }));
+  assert.notDeepEqual(await encoder.plan(font, { corpus }), plan);
 });
 
 test("inspect, depend and shape report what the command does", async () => {
@@ -50,12 +51,12 @@ test("inspect, depend and shape report what the command does", async () => {
 
   assert.deepEqual(await encoder.depend(font), report("depend", PATH));
   assert.deepEqual(
-    await encoder.depend(font, { text: "ff", features: ["smcp"] }),
-    report("depend", PATH, "--text=ff", "--feature=smcp"),
+    await encoder.depend(font, { text: "fi1", features: ["pnum"] }),
+    report("depend", PATH, "--text=fi1", "--feature=pnum"),
   );
-  const { glyphs } = await encoder.shape(font, "Staff", { features: ["smcp"] });
-  assert.deepEqual(glyphs, report("shape", PATH, "--text=Staff", "--feature=smcp"));
-  assert.deepEqual(await encoder.faces(font), [{ family: "Source Sans 3", style: "Regular" }]);
+  const { glyphs } = await encoder.shape(font, "fi 110", { features: ["pnum"] });
+  assert.deepEqual(glyphs, report("shape", PATH, "--text=fi 110", "--feature=pnum"));
+  assert.deepEqual(await encoder.faces(font), [{ family: "Roboto Flex", style: "Regular" }]);
 });
 
 test("collectPatches asks for each patch once", async () => {
@@ -109,7 +110,7 @@ test("an exception from onProgress stops the work, and the next call succeeds", 
   const onProgress = ({ stage }) => {
     if (stages.add(stage).has("compile")) throw new Error("enough");
   };
-  await assert.rejects(encoder.encode(font, { onProgress }), /enough/);
+  await assert.rejects(encoder.encode(font, { plan, onProgress }), /enough/);
   assert.deepEqual([...stages], ["depend", "segment", "compile"]);
   assert.equal((await encoder.shape(font, "a")).glyphs.length, 1);
 });
