@@ -7,8 +7,9 @@ import type { Browser, BrowserContext, Page } from "puppeteer-core";
 import { dist } from "../../scripts/lib/paths.ts";
 import { serve, type Server } from "../../scripts/lib/server.ts";
 
-/** Long enough for a large font on a machine that is busy with other tests. */
-const TIMEOUT_MS = 45_000;
+/** Long enough to encode a large font on a machine that is busy with other tests. */
+const JOB_TIMEOUT_MS = 300_000;
+const ACTION_TIMEOUT_MS = 90_000;
 
 export class InspectorPage {
   /** Uncaught errors in the page. */
@@ -22,7 +23,7 @@ export class InspectorPage {
     readonly page: Page,
   ) {
     page.on("pageerror", (error) => this.crashes.push(error));
-    page.setDefaultTimeout(TIMEOUT_MS);
+    page.setDefaultTimeout(ACTION_TIMEOUT_MS);
   }
 
   /** Serves only the inspector's own folder, beside any others that a test needs. */
@@ -60,8 +61,10 @@ export class InspectorPage {
     await this.page.locator(`::-p-aria([name="${name}"][role="${role}"])`).click();
   }
 
+  /** Sets the field whose label starts with a name. */
   async fill(name: string, value: string): Promise<void> {
-    await this.page.locator(`::-p-aria([name="${name}"]):is(input, select, textarea)`).fill(value);
+    const labelled = `//label[starts-with(., "${name}")]//*[self::input or self::select or self::textarea]`;
+    await this.page.locator(`xpath/${labelled} | //*[@aria-label="${name}"]`).fill(value);
   }
 
   async show(tab: string): Promise<void> {
@@ -75,7 +78,7 @@ export class InspectorPage {
       (wanted) =>
         document.body.innerText.includes(wanted) ||
         document.querySelector(".job [role=alert]")?.textContent,
-      { polling: "mutation" },
+      { polling: "mutation", timeout: JOB_TIMEOUT_MS },
       text,
     );
     const found = await outcome.jsonValue();

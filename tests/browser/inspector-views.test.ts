@@ -79,7 +79,7 @@ test("a collection offers its faces, and a condition is in words", async () => {
   await inspector.fill("Segment size", "1");
   await assertAccessible();
   await inspector.fill("Face", "1");
-  await page.waitForFunction(() => document.querySelector("h1").textContent === "Roboto");
+  await inspector.see("Roboto\n");
   await inspector.click("Options (1 set)");
 
   await inspector.show("Glyph patches");

@@ -186,7 +186,7 @@ test("the reference Roboto's graph and path match its patch maps", needsRoboto, 
 test("verification passes on a good encoding and fails on a broken one", async (t) => {
   const inspector = await open(t);
   const folder = join(inspector.folder, "encoding");
-  
+
   cpSync(encode(FONT).folder, folder, { recursive: true });
   cpSync(FONT, join(folder, "source.ttf"));
   await inspector.drop(folder);

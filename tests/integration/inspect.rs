@@ -6,7 +6,7 @@ use std::path::Path;
 
 use iftkit::inspect::{self, Inspection};
 use iftkit::plan::Plan;
-use incremental_font_transfer::patchmap::{SubsetDefinition, intersecting_patches};
+use incremental_font_transfer::patchmap::{PatchMap, SubsetDefinition};
 use read_fonts::FontRef;
 
 use crate::common::{fails, files_under, initial_font, package, sfnt, shared, succeeds};
@@ -91,13 +91,9 @@ fn robotos_graph_has_every_combination_of_its_six_segments() {
     }
 
     let initial = sfnt(&fs::read(initial_font(&folder)).unwrap());
-    let listed = intersecting_patches(&FontRef::new(&initial).unwrap(), &SubsetDefinition::all());
-    let listed: BTreeSet<_> = listed
-        .as_ref()
-        .unwrap()
-        .iter()
-        .map(|it| it.url().as_str())
-        .collect();
+    let map = PatchMap::new(&FontRef::new(&initial).unwrap()).unwrap();
+    let listed = map.intersecting_patches(&SubsetDefinition::all()).unwrap();
+    let listed: BTreeSet<_> = listed.iter().map(|it| it.url().as_str()).collect();
     let first_jumps = jumps
         .iter()
         .filter(|jump| jump.from == 0)

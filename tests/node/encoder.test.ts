@@ -27,7 +27,6 @@ test("it writes the same files as the command", () => {
 });
 
 test("a plan compiles the same as an object and as text", async () => {
-  
   const text = await encoder.planToText(plan);
   assert.deepEqual(await encoder.parsePlan(new TextEncoder().encode(text).buffer), plan);
   for (const form of [plan, text]) {
