@@ -2,8 +2,9 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import { test } from "node:test";
 import * as encoder from "iftkit/encoder";
 import { encode as encodeWithCommand, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
@@ -18,12 +19,22 @@ const plan = await encoder.plan(font);
 const report = (...args) =>
   JSON.parse(execFileSync(command, [...args, "--json"], { encoding: "utf8", maxBuffer: 2 ** 28 }));
 
-test("it writes the same files as the command", () => {
-  const { folder } = encodeWithCommand(PATH);
+// Brotli's output can differ between platforms, so the files are compared by what they hold.
+test("its files have the command's names, and extend to the same font", (t) => {
+  const ours = mkdtempSync(join(tmpdir(), "iftkit-encoder-"));
+  t.after(() => rmSync(ours, { recursive: true }));
+  const { folder: theirs } = encodeWithCommand(PATH);
   assert.ok(encoding.patches.length > 10);
   for (const { path, bytes } of [encoding.font, encoding.stylesheet, ...encoding.patches]) {
-    assert.ok(readFileSync(join(folder, path)).equals(bytes), path);
+    assert.ok(existsSync(join(theirs, path)), path);
+    mkdirSync(dirname(join(ours, path)), { recursive: true });
+    writeFileSync(join(ours, path), bytes);
   }
+  const expanded = (folder) => {
+    report("extend", join(folder, encoding.font.path), "--all", "-o", join(ours, "all.ttf"));
+    return readFileSync(join(ours, "all.ttf"));
+  };
+  assert.ok(expanded(ours).equals(expanded(theirs)));
 });
 
 test("a plan compiles the same as an object and as text", async () => {
@@ -41,8 +52,14 @@ test("a corpus changes the plan", async () => {
 
 test("inspect, depend and shape report what the command does", async () => {
   const { folder, font: initial } = encodeWithCommand(PATH);
-  assert.deepEqual(await encoder.inspect(encoding), report("inspect", join(folder, initial)));
-  const [patch] = encoding.patches;
+  const read = async (path) => readFileSync(join(folder, path));
+  const bytes = await read(initial);
+  const files = {
+    font: { path: initial, bytes },
+    patches: await encoder.collectPatches(bytes, read),
+  };
+  assert.deepEqual(await encoder.inspect(files), report("inspect", join(folder, initial)));
+  const [patch] = files.patches;
   assert.deepEqual(
     await encoder.inspectPatch(patch.bytes),
     report("inspect", join(folder, patch.path)),
