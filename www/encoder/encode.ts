@@ -87,7 +87,7 @@ function optionArguments({ plan, corpus = [], ...others }: EncodeOptions) {
  * page, call it from a worker.
  */
 export async function encode(font: Bytes, options: EncodeOptions = {}): Promise<Encoding> {
-  const [json, ...contents] = (await callOnce((wasm) =>
+  const [json, ...contents] = (await callOnce((wasm): unknown =>
     wasm.encode(toBytes(font), progressTo(options.onProgress), ...optionArguments(options)),
   )) as [string, ...EncodingFile["bytes"][]];
   const [report, paths] = JSON.parse(json) as [EncodeReport, string[]];

@@ -8,6 +8,7 @@ import { GlyphLine } from "../parts/glyphs.tsx";
 import { Card, Failure, Warnings } from "../parts/notes.tsx";
 import type { Content, Project } from "../project.ts";
 import { sampleText } from "../sample-text.ts";
+import type { Input } from "../task-worker.ts";
 import { ChainGraphs } from "./chain-graphs.tsx";
 import { Steps } from "./steps.tsx";
 
@@ -30,11 +31,11 @@ const BEHAVIOURS: Record<Behaviour, { name: string; about: string }> = {
 };
 
 export function Shaping({ project, axes }: { project: Project; axes: Content["axes"] }) {
-  const [input, setInput] = useState(() => ({
+  const [input, setInput] = useState<Omit<Input<"trace">, "axes">>(() => ({
     text: sampleText(project.source.summary),
     features: "",
     rules: "",
-    behaviour: "harfbuzz" as Behaviour,
+    behaviour: "harfbuzz",
   }));
   const change = (changes: Partial<typeof input>) => setInput({ ...input, ...changes });
   const { value, error, pending } = useQuery("trace", { ...input, axes });
