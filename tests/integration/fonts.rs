@@ -1,4 +1,6 @@
 //! Every kind of font encodes, passes `verify`, and passes OTS at each stage of extension.
+//!
+//! The larger ones run with `cargo test --release --test integration fonts:: -- --ignored`.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -62,6 +64,7 @@ fn source_sans_in_cff() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn source_serif_variable_in_cff2() {
     check_file(
         package("source-serif/VAR/SourceSerif4Variable-Roman.otf"),
@@ -70,6 +73,7 @@ fn source_serif_variable_in_cff2() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn roboto_flex() {
     check_file(
         package("@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf"),
@@ -78,6 +82,7 @@ fn roboto_flex() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn noto_sans_cjk_with_every_glyph_id_in_use() {
     check_file(
         system_font("NotoSansCJK-Regular.ttc"),
@@ -91,11 +96,13 @@ fn colr_version_1() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn noto_color_emoji_in_bitmaps() {
     check_file(system_font("NotoColorEmoji.ttf"), "👩‍👩‍👧🇯🇵");
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn latin_modern_math() {
     check_file(system_font("latinmodern-math.otf"), "∫(𝑥)");
 }
