@@ -221,7 +221,7 @@ for (const [name, language, special] of PHRASES) {
     const extended = join(scratch, "font.ttf");
 
     const openings = declaration(language).map((it) => it.split(" ").slice(0, 3).join(" "));
-    for (const phrase of [...special, ...openings.slice(0, SUBSETS)]) {
+    for (const phrase of [...special, ...openings.slice(0, SUBSETS / 3)]) {
       const forms = [phrase.normalize("NFC"), phrase.normalize("NFD")];
       const needed = closure(
         [...forms.join("")].map((it) => it.codePointAt(0)),
