@@ -169,7 +169,7 @@ fn a_symbol_cmap_is_carried_whole() {
     );
 }
 
-/// A font whose one kerning subtable moves `a` by 100 before any glyph but `c`.
+/// A font whose one kerning subtable moves `i` by 100 before any glyph but `k`.
 fn font_with_class_zero_pairs() -> Vec<u8> {
     let source = fonts::NOTO_SERIF_DISPLAY_TRIMMED;
     let value = |advance| {
@@ -179,9 +179,9 @@ fn font_with_class_zero_pairs() -> Vec<u8> {
         )
     };
     let pairs = PairPos::format_2(
-        [glyph(source, 'a')].into_iter().collect(),
+        [glyph(source, 'i')].into_iter().collect(),
         Default::default(),
-        [(glyph(source, 'c'), 1)].into_iter().collect(),
+        [(glyph(source, 'k'), 1)].into_iter().collect(),
         vec![Class1Record::new(vec![value(100), value(0)])],
     );
     let script = Script::new(Some(LangSys::new(vec![0])), Vec::new());
@@ -204,7 +204,7 @@ fn pairs_with_any_second_glyph_still_kern() {
     let source = font_with_class_zero_pairs();
     let (font, _) = subset(
         &source,
-        &of_glyphs(['a', 'b'].map(|character| glyph(&source, character).to_u32())),
+        &of_glyphs(['i', 'j'].map(|character| glyph(&source, character).to_u32())),
     );
     let advance = |font: &[u8], text| {
         shape::shape(font, text, &shape::Options::default())
@@ -212,13 +212,13 @@ fn pairs_with_any_second_glyph_still_kern() {
             .glyphs[0]
             .x_advance
     };
-    assert_eq!(advance(&font, "ab"), advance(&source, "a") + 100);
+    assert_eq!(advance(&font, "ij"), advance(&source, "i") + 100);
 }
 
 #[test]
 fn scripts_features_and_glyph_classes_outlast_their_glyphs() {
     let source = font_with_class_zero_pairs();
-    let classes = [(glyph(&source, 'c'), 3)].into_iter().collect();
+    let classes = [(glyph(&source, 'k'), 3)].into_iter().collect();
     let source = with_table(
         &source,
         b"GDEF",
@@ -250,7 +250,7 @@ fn scripts_features_and_glyph_classes_outlast_their_glyphs() {
 
 #[test]
 fn a_complex_chain_keeps_gsub_whole_but_not_gpos() {
-    let rules = b"chain swap { sub a b+' by c; } swap;";
+    let rules = b"chain run { sub i j+' by k; } run;";
     let source = shape::add_rules(&font_with_class_zero_pairs(), 0, rules)
         .unwrap()
         .font;
