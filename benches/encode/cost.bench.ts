@@ -49,8 +49,9 @@ function againstReference(): void {
     compare(label, name, encode(source(name)), pages(file), axis);
   }
 
-  const unseen = pages("ja.txt");
-  const seen = unseen.splice(0, unseen.length / 2);
+  // The file's later pages are shorter, so the halves alternate.
+  const seen = pages("ja.txt").filter((_, index) => index % 2 === 0);
+  const unseen = pages("ja.txt").filter((_, index) => index % 2 === 1);
   const corpus = join(scratch, "corpus");
   mkdirSync(corpus);
   for (const [index, page] of seen.entries()) writeFileSync(join(corpus, `${index}.txt`), page);

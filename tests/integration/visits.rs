@@ -102,14 +102,14 @@ fn a_corpus_pays_on_pages_that_it_does_not_have() {
     let Some((font, pages)) = read_shared("noto-sans-jp/source.ttf", "ja.txt") else {
         return;
     };
-    let pages: Vec<&str> = pages.lines().collect();
-    let (seen, unseen) = pages.split_at(pages.len() / 2);
+    // The file's later pages are shorter, so the halves alternate.
+    let unseen: Vec<&str> = pages.lines().skip(1).step_by(2).collect();
     let mut options = Options::default();
-    for page in seen {
+    for page in pages.lines().step_by(2) {
         options.corpus.add("page.txt", page.as_bytes()).unwrap();
     }
     let encoding = encode(&font, &options, &|_| {}).unwrap();
-    assert_beats("noto-sans-jp", &encoding, unseen, &[], 0.8);
+    assert_beats("noto-sans-jp", &encoding, &unseen, &[], 0.8);
 }
 
 #[test]
