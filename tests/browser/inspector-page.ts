@@ -3,6 +3,7 @@
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Browser, BrowserContext, Page } from "puppeteer-core";
 import { dist } from "../../scripts/lib/paths.ts";
 import { serve, type Server } from "../../scripts/lib/server.ts";
@@ -10,6 +11,7 @@ import { serve, type Server } from "../../scripts/lib/server.ts";
 /** Long enough to encode a large font on a machine that is busy with other tests. */
 const JOB_TIMEOUT_MS = 300_000;
 const ACTION_TIMEOUT_MS = 90_000;
+const POLL_INTERVAL_MS = 100;
 
 export class InspectorPage {
   /** Uncaught errors in the page. */
@@ -74,15 +76,15 @@ export class InspectorPage {
 
   /** Waits until some text is in view, and fails at once if an unexpected error is. */
   async see(text: string): Promise<void> {
-    const outcome = await this.page.waitForFunction(
-      (wanted) =>
-        document.body.innerText.includes(wanted) ||
-        document.querySelector(".job [role=alert]")?.textContent,
-      { polling: "mutation", timeout: JOB_TIMEOUT_MS },
-      text,
-    );
-    const found = await outcome.jsonValue();
-    if (found !== true) throw new Error(`Expected "${text}", but the page says: ${String(found)}`);
+    // Puppeteer's own waits end with its limit on one call, which a long job can outlast.
+    for (const deadline = Date.now() + JOB_TIMEOUT_MS; ; await sleep(POLL_INTERVAL_MS)) {
+      const { shown, failed } = await this.page.evaluate(() => ({
+        shown: document.body.innerText,
+        failed: document.querySelector(".job [role=alert]") !== null,
+      }));
+      if (shown.includes(text)) return;
+      if (failed || Date.now() > deadline) throw new Error(`Expected "${text}" in: ${shown}`);
+    }
   }
 
   /** Waits until no view is waiting for its worker. */

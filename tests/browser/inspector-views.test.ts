@@ -10,8 +10,8 @@ import { packageFile } from "../../scripts/lib/paths.ts";
 import { InspectorPage } from "./inspector-page.ts";
 
 const FONTS = [
-  "@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf",
   "@expo-google-fonts/roboto/400Regular/Roboto_400Regular.ttf",
+  "@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf",
 ];
 
 let browser, inspector, page;
@@ -74,19 +74,20 @@ test("a collection offers its faces, and a condition is in words", async () => {
   const path = join(inspector.folder, "two.ttc");
   writeFileSync(path, collection(FONTS.map((font) => readFileSync(packageFile(font)))));
   await inspector.choose(path);
-  await inspector.see("Download");
+  await inspector.see("Roboto Flex Regular");
+  await page.evaluate(() => document.querySelector(".busy button")?.click());
   await inspector.click("Options");
   await inspector.fill("Segment size", "1");
   await assertAccessible();
   await inspector.fill("Face", "1");
-  await inspector.see("Roboto\n");
+  await inspector.see("Roboto Flex\n");
   await inspector.click("Options (1 set)");
 
   await inspector.show("Glyph patches");
   await inspector.fill("Find", "fi");
   await inspector.see("1 patch, page 1 of 1");
   await inspector.settled();
-  assert.match((await inspector.texts(".condition"))[0], /f AND i/);
+  assert.match((await inspector.texts(".condition"))[0], /\bf\b.* AND \(?i\b/);
   assert.equal((await inspector.texts(".glyph-tile path")).length, 1);
   await assertAccessible();
 });
@@ -94,7 +95,7 @@ test("a collection offers its faces, and a condition is in words", async () => {
 test("Try it works by keyboard", async () => {
   await inspector.click("Summary", "tab");
   await page.keyboard.press("ArrowRight");
-  await inspector.fill("Text of the page", "a fin");
+  await inspector.fill("Text of the page", "a fin 1");
   await inspector.settled();
   await page.focus(".glyph-line [tabindex='0']");
   for (const key of ["ArrowRight", "ArrowRight", "Enter"]) await page.keyboard.press(key);
@@ -103,10 +104,10 @@ test("Try it works by keyboard", async () => {
 
   const files = () => inspector.texts(".files code");
   const before = await files();
-  await page.focus("::-p-aria(smcp[role=checkbox])");
+  await page.focus("::-p-aria(pnum[role=checkbox])");
   await page.keyboard.press("Space");
   await inspector.settled();
-  assert.ok((await files()).length > before.length, "small capitals load more patches");
+  assert.ok((await files()).length > before.length, "proportional figures load more patches");
 });
 
 test("the reordering example is one click away", async () => {

@@ -227,7 +227,7 @@ test("cancelling and bad input leave the last result in use", async (t) => {
   };
 
   await inspector.choose(NOTO_SANS_JP);
-  await inspector.see("Following the font’s rules");
+  await inspector.see("Font NotoSansJP");
   const stopped = new Promise((resolve) => page.once("workerdestroyed", resolve));
   await inspector.click("Cancel");
   await stopped;
