@@ -27,6 +27,9 @@ after(async () => {
   assert.deepEqual(inspector.crashes, []);
 });
 
+/** Puppeteer's own way refuses SVG elements. */
+const focus = (selector) => page.$eval(`.view:not([hidden]) ${selector}`, (it) => it.focus());
+
 /** Dark and narrow, then light and wide. */
 async function assertAccessible() {
   for (const [scheme, width] of [
@@ -97,7 +100,7 @@ test("Try it works by keyboard", async () => {
   await page.keyboard.press("ArrowRight");
   await inspector.fill("Text of the page", "a fin 1");
   await inspector.settled();
-  await page.focus(".glyph-line [tabindex='0']");
+  await focus(".glyph-line [tabindex='0']");
   for (const key of ["ArrowRight", "ArrowRight", "Enter"]) await page.keyboard.press(key);
   await inspector.see("by GSUB ligature");
   await assertAccessible();
@@ -117,7 +120,8 @@ test("the reordering example is one click away", async () => {
   assert.ok((await inspector.texts(".box")).length > 2);
   assert.match((await inspector.texts("option"))[0], /complex chain/);
   const names = await inspector.texts(".string:nth-of-type(2) small:first-of-type");
-  assert.deepEqual(names.slice(0, 4), ["y", "x", "w", "z"]);
+  const letters = names.slice(0, 4).map((name) => parseInt(name.replace("uni", ""), 16));
+  assert.equal(String.fromCodePoint(...letters), "yxwz");
   await assertAccessible();
 
   await inspector.fill("Rules", "chain {");
@@ -138,7 +142,7 @@ test("a plan file is compiled, and its graph can be walked by keyboard", async (
   await inspector.see("4 nodes and 5 edges");
   assert.equal((await inspector.texts(".arrow.prefetch")).length, 1);
 
-  await page.focus(".view:not([hidden]) .diagram [tabindex='0']");
+  await focus(".diagram [tabindex='0']");
   for (const key of ["ArrowRight", "Enter"]) await page.keyboard.press(key);
   await inspector.see("It invalidates");
   const transform = () =>
