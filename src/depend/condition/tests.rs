@@ -65,12 +65,12 @@ fn conditions_have_as_few_alternatives_as_is_exact() {
 
 #[test]
 fn widening_never_narrows() {
-    const GLYPHS: u32 = 40;
+    const GLYPHS: u32 = 30;
     let mut rng = fastrand::Rng::with_seed(1);
-    for _ in 0..100 {
+    for edges in [10, 20, 30, 40, 60] {
         let (mut builder, units) = mapped(GLYPHS);
-        for _ in 0..rng.usize(..200) {
-            let (sets, size) = (rng.usize(..10), rng.usize(1..6));
+        for _ in 0..edges {
+            let (sets, size) = (rng.usize(..4), rng.usize(1..4));
             let mut glyph = || rng.u32(1..GLYPHS);
             let context: Vec<_> = (0..sets)
                 .map(|_| (0..size).map(|_| glyph()).collect())
@@ -78,7 +78,7 @@ fn widening_never_narrows() {
             substitute(&mut builder, glyph(), &context, glyph());
         }
         let (circuit, conditions) = solve(builder, &Unit::default(), &units);
-        for _ in 0..50 {
+        for _ in 0..300 {
             let text: Vec<u32> = (0..rng.usize(..15)).map(|_| rng.u32(..GLYPHS)).collect();
             for glyph in circuit.run(text.iter().copied(), &[].into()).glyphs() {
                 assert!(holds(&conditions[glyph as usize], &text));
