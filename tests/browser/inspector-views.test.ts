@@ -107,7 +107,7 @@ test("Try it works by keyboard", async () => {
 
   const files = () => inspector.texts(".files code");
   const before = await files();
-  await page.focus("::-p-aria(pnum[role=checkbox])");
+  await page.focus('::-p-aria([name="pnum"][role="checkbox"])');
   await page.keyboard.press("Space");
   await inspector.settled();
   assert.ok((await files()).length > before.length, "proportional figures load more patches");

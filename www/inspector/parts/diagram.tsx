@@ -120,10 +120,10 @@ export function Diagram({ label, boxes, arrows, selected, onSelect }: Props) {
 
   const isShown = [...boxes, ...arrows].some(({ id }) => id === selected);
   const tabStop = isShown ? selected : boxes[0]?.id;
-  const button = (id: string, name: string, { x = 0, y = 0 }: Partial<Point>) =>
+  const button = (id: string, { x = 0, y = 0 }: Partial<Point>) =>
     onSelect && {
       role: "button" as const,
-      "aria-label": name,
+
       "aria-pressed": id === selected,
       onFocus: (event: FocusEvent) => reveal(event.currentTarget as Element, x, y),
       ...rovingItem(id === tabStop, () => onSelect(id)),
@@ -144,7 +144,7 @@ export function Diagram({ label, boxes, arrows, selected, onSelect }: Props) {
   const drawArrow = ({ id, from, to, title, classes }: Arrow) => {
     const { x, y, width = 0 } = graph.edge(from, to, id);
     return (
-      <g key={id} class={`arrow ${classes}`} data-id={id} {...button(id, title, { x, y })}>
+      <g key={id} class={`arrow ${classes}`} data-id={id} {...button(id, { x, y })}>
         <g transform={`translate(${x ?? 0} ${y ?? 0})`}>
           <title>{title}</title>
           <rect x={-width / 2} y={-LABEL.height / 2} width={width} height={LABEL.height} rx="10" />
@@ -156,12 +156,7 @@ export function Diagram({ label, boxes, arrows, selected, onSelect }: Props) {
   const drawBox = ({ id, title, detail, classes }: Box) => {
     const { x, y, width, height } = graph.node(id);
     return (
-      <g
-        key={id}
-        class={`box ${classes}`}
-        data-id={id}
-        {...button(id, `${title}, ${detail}`, { x, y })}
-      >
+      <g key={id} class={`box ${classes}`} data-id={id} {...button(id, { x, y })}>
         <g transform={`translate(${x ?? 0} ${y ?? 0})`}>
           <title>{title}</title>
           <rect x={-width / 2} y={-height / 2} width={width} height={height} rx="8" />
