@@ -15,9 +15,9 @@ use crate::common::{fontations_extend, fontations_target, ots, package, sfnt, sy
 /// Enough to try each kind of text, and few enough for an unoptimised build.
 const MAX_TEXTS: usize = 200;
 
-/// Encodes a font with the default options. `text` makes the partly extended font.
-fn check(source: &[u8], text: &str) {
-    let encoding = encode::encode(source, &encode::Options::default(), &|_| {}).unwrap();
+/// `text` makes the partly extended font.
+fn check(source: &[u8], options: &encode::Options, text: &str) {
+    let encoding = encode::encode(source, options, &|_| {}).unwrap();
     let patches: BTreeMap<_, _> = encoding
         .patches
         .iter()
@@ -52,7 +52,7 @@ fn check(source: &[u8], text: &str) {
 }
 
 fn check_file(path: PathBuf, text: &str) {
-    check(&fs::read(path).unwrap(), text);
+    check(&fs::read(path).unwrap(), &encode::Options::default(), text);
 }
 
 #[test]
@@ -92,7 +92,14 @@ fn noto_sans_cjk_with_every_glyph_id_in_use() {
 
 #[test]
 fn colr_version_1() {
-    check(font_test_data::COLRV0V1_VARIABLE, "\u{F0100}\u{F0A00}");
+    // By default so small a font would get no patches.
+    let mut options = encode::Options::default();
+    options.segment_size = Some(16);
+    check(
+        font_test_data::COLRV0V1_VARIABLE,
+        &options,
+        "\u{F0100}\u{F0A00}",
+    );
 }
 
 #[test]

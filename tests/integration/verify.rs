@@ -288,7 +288,7 @@ fn the_command_passes_fails_and_refuses() {
     assert!(fails(&[&"verify", &other, &font]).contains("failures"));
     assert!(fails(&[&"verify", &output.join("nothing"), &font]).contains("cannot read"));
     assert_eq!(
-        iftkit(&[&"verify", &source, &font, &"--feature=no such"])
+        iftkit(&[&"verify", &source, &font, &"--axis=wght=inf"])
             .status
             .code(),
         Some(2)
