@@ -5,6 +5,9 @@ use std::sync::{Mutex, PoisonError};
 /// Brotli's best quality, which is several times slower than [`QUICK`].
 pub(super) const BEST: u32 = 11;
 pub(super) const QUICK: u32 = 9;
+/// On a small patch this is 1.5% larger than [`QUICK`], which spends most of its time clearing a
+/// 32 MB table, and fifteen times as fast.
+pub(super) const HASTY: u32 = 8;
 
 /// Below this size the best quality gains nothing, and its set-up takes longer than the work.
 const MIN_BEST_BYTES: usize = 512;

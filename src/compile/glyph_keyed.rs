@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use read_fonts::types::{GlyphId, Tag};
 
 use super::content::Table;
-use super::effort::{BEST, Budget, Progress, QUICK};
+use super::effort::{BEST, Budget, HASTY, Progress, QUICK};
 use super::entries::{COMPRESSIBLE, Condition, Entries, Trigger};
 use super::names::{Kind, Names};
 use super::scope::{Scope, examples};
@@ -25,6 +25,8 @@ use crate::plan::Plan;
 const LARGE_PATCH_BYTES: usize = 4 << 10;
 /// The bytes of each set's small patches, and of its large ones, that get the best quality.
 const BEST_QUALITY_BYTES: [usize; 2] = [128 << 10, 512 << 10];
+/// Plans list patches from the likeliest down, so those after this many are seldom loaded.
+const LIKELY_PATCHES: u32 = 600;
 /// The most patches that the specification lets one extension load.
 const MAX_PATCHES_IN_EXTENSION: usize = 2000;
 
@@ -153,7 +155,7 @@ impl Job<'_> {
         let write = |quality| {
             GlyphKeyedPatch::write(compatibility_id, &self.tags, &self.glyphs, glyph, quality)
         };
-        let mut bytes = write(QUICK)?;
+        let mut bytes = write(self.quality.min(QUICK))?;
         // On a small patch the best quality is often not the smallest.
         if self.quality == BEST {
             bytes = std::cmp::min_by_key(bytes, write(BEST)?, Vec::len);
@@ -194,11 +196,15 @@ impl<'a> Set<'a> {
                 .iter()
                 .map(|&tag| data_size(outlines, tag, &glyphs))
                 .sum();
+            let quality = match budgets[usize::from(size >= LARGE_PATCH_BYTES)].quality(size) {
+                QUICK if id > LIKELY_PATCHES => HASTY,
+                quality => quality,
+            };
             Job {
                 set,
                 outlines,
                 id: id_offset + id,
-                quality: budgets[usize::from(size >= LARGE_PATCH_BYTES)].quality(size),
+                quality,
                 tags,
                 glyphs,
             }

@@ -21,13 +21,20 @@ pub(crate) fn compress(data: &[u8], dictionary: &[u8], quality: u32) -> Vec<u8> 
     // The encoder reaches the dictionary through its window, and sets up memory in proportion to
     // the window, so that is just large enough for both.
     let window = (data.len() + dictionary.len() + WINDOW_GAP).next_power_of_two();
-    let params = BrotliEncoderParams {
+    let mut params = BrotliEncoderParams {
         quality: quality.max(MIN_QUALITY) as i32,
         lgwin: window.ilog2().clamp(MIN_WINDOW_BITS, MAX_WINDOW_BITS) as i32,
         size_hint: data.len(),
         use_dictionary: false,
         ..Default::default()
     };
+    // At qualities 5 to 8 with a window of up to 64 KB, the encoder takes these as they are, and
+    // its defaults make a table of many megabytes. Otherwise it chooses its own.
+    if (5..=8).contains(&params.quality) && params.lgwin <= 16 {
+        params.hasher.bucket_bits = params.lgwin;
+        params.hasher.block_bits = 4;
+        params.hasher.hash_len = 4;
+    }
     let mut stream = Vec::new();
     BrotliCompressCustomIoCustomDict(
         &mut IoReaderWrapper(&mut &*data),

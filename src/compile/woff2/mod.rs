@@ -8,6 +8,7 @@ mod glyf;
 use read_fonts::types::Tag;
 
 use crate::font::glyf::HEAD_LOCA_FORMAT;
+use crate::font::woff2::KNOWN_TAGS;
 use crate::font::{CFF, GLYF, LOCA, Sfnt, push_uint};
 use crate::format::{IFT, PatchMap, compress};
 use crate::outline::OutlineTables;
@@ -20,11 +21,6 @@ const TRUE_TYPE: u32 = 0x0001_0000;
 /// Apple's older name for [`TRUE_TYPE`], which some decoders refuse.
 const APPLE_TRUE_TYPE: u32 = u32::from_be_bytes(*b"true");
 
-/// The tags that the table directory names by their position here.
-const KNOWN_TAGS: &[u8] = b"cmapheadhheahmtxmaxpnameOS/2postcvt fpgmglyflocaprepCFF VORGEBDT\
-                            EBLCgasphdmxkernLTSHPCLTVDMXvheavmtxBASEGDEFGPOSGSUBEBSCJSTFMATH\
-                            CBDTCBLCCOLRCPALSVG sbixacntavarbdatblocbslncvarfdscfeatfmtxfvar\
-                            gvarhstyjustlcarmortmorxopbdproptrakZapfSilfGlatGlocFeatSill";
 const OTHER_TAG: u8 = 63;
 /// The transform version that leaves glyf and loca as they are.
 const PLAIN_GLYF: u8 = 3 << 6;
