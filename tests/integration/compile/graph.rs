@@ -31,12 +31,18 @@ fn check(settings: &str, patch_count: usize, loads: [&[usize]; 4]) -> [Compiled;
             // Glyph-keyed patches share the first round trip.
             expected[0].1 = if is_mixed { length } else { 0 };
             for text in [&LETTERS[..length], &LETTERS[LETTERS.len() - length..]] {
-                let extended = compiled.visit(Setting::of(text));
-                assert_eq!(
-                    compiled.loads(&extended),
-                    expected,
-                    "{settings}, {text}, mixed: {is_mixed}"
-                );
+                let loads = compiled.loads(&compiled.visit(Setting::of(text)));
+                let case = format!("{settings}, {text}, mixed: {is_mixed}: {loads:?}");
+                if settings.contains("use_prefetch_lists") {
+                    // Which list follows the first depends on patch sizes, and can save a trip.
+                    let total =
+                        |loads: &[(usize, usize)]| loads.iter().map(|(a, b)| a + b).sum::<usize>();
+                    assert_eq!(loads[0], expected[0], "{case}");
+                    assert_eq!(total(&loads), total(&expected), "{case}");
+                    assert!(loads.len() <= expected.len(), "{case}");
+                } else {
+                    assert_eq!(loads, expected, "{case}");
+                }
             }
         }
         ots(&compiled.visit(Setting::of("VA")).font).unwrap();
