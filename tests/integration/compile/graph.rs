@@ -34,11 +34,12 @@ fn check(settings: &str, patch_count: usize, loads: [&[usize]; 4]) -> [Compiled;
                 let loads = compiled.loads(&compiled.visit(Setting::of(text)));
                 let case = format!("{settings}, {text}, mixed: {is_mixed}: {loads:?}");
                 if settings.contains("use_prefetch_lists") {
-                    // Which list follows the first depends on patch sizes, and can save a trip.
+                    // Which list follows the first depends on patch sizes. It can save a trip, or
+                    // branch off and leave one prefetched patch unused.
                     let total =
                         |loads: &[(usize, usize)]| loads.iter().map(|(a, b)| a + b).sum::<usize>();
                     assert_eq!(loads[0], expected[0], "{case}");
-                    assert_eq!(total(&loads), total(&expected), "{case}");
+                    assert!(total(&loads).abs_diff(total(&expected)) <= 1, "{case}");
                     assert!(loads.len() <= expected.len(), "{case}");
                 } else {
                     assert_eq!(loads, expected, "{case}");
