@@ -1,7 +1,7 @@
 // Fills dist/: each wasm module, the scripts that load it, and their type declarations.
 
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { brotliCompressSync } from "node:zlib";
 import { build } from "esbuild";
@@ -12,7 +12,7 @@ import { say } from "./process.ts";
 
 /** The size of a file of dist/ after `brotli -q 11`, which is Node's default quality. */
 export function brotliSize(file: string): number {
-  return brotliCompressSync(readFileSync(join(dist, file))).length;
+  return brotliCompressSync(readFileSync(resolve(dist, file))).length;
 }
 
 /** The page module loads this only for an encoding that refers to Brotli's built-in dictionary. */

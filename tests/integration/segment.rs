@@ -111,6 +111,20 @@ fn a_small_font_stays_whole_and_says_so() {
 }
 
 #[test]
+fn a_mark_brings_the_jamo_that_a_syllable_falls_into_outside_a_korean_run() {
+    let font = system_font("NotoSansCJK-Regular.ttc");
+    let closure = succeeds(&[
+        &"depend",
+        &font,
+        &"--text",
+        &"祓뤈\u{300}",
+        &"--glyph",
+        &"377",
+    ]);
+    assert!(closure.contains("U+0300"), "{closure}");
+}
+
+#[test]
 fn a_collection_lists_its_faces() {
     let faces = faces(&fs::read(system_font("NotoSansCJK-Regular.ttc")).unwrap()).unwrap();
     assert_eq!(faces[0].family, "Noto Sans CJK JP");

@@ -5,6 +5,7 @@
 use std::ops::RangeInclusive;
 
 use super::Shaper;
+use super::repertoire::Repertoire;
 use crate::depend::Error;
 use crate::depend::link::Rule;
 
@@ -16,12 +17,21 @@ const TRAILING: RangeInclusive<u32> = 0x11A8..=0x11C2;
 const OLD_TRAILING: [RangeInclusive<u32>; 2] = [0x11C3..=0x11FF, 0xD7CB..=0xD7FB];
 
 impl Shaper<'_> {
-    pub(super) fn hangul(&mut self) -> Result<(), Error> {
+    pub(super) fn hangul(&mut self, repertoire: &Repertoire) -> Result<(), Error> {
         // Each open syllable is followed by its closed ones, one for each trailing consonant.
         let open_syllables = SYLLABLES.step_by(1 + TRAILING.count());
         let pairs = LEADING.flat_map(|leading| VOWELS.map(move |vowel| (leading, vowel)));
         for (open, (leading, vowel)) in open_syllables.zip(pairs) {
             self.syllables(open, leading, vowel)?;
+        }
+        // In a run of another script, normalisation takes apart a syllable that has a mark, and
+        // only marks are put back. Naming the syllables too would make every condition huge.
+        if SYLLABLES.into_iter().any(|it| self.characters.has(it)) {
+            for &mark in &repertoire.marks {
+                for jamo in LEADING.chain(VOWELS).chain(TRAILING) {
+                    self.draw(mark, jamo, Rule::Decomposition)?;
+                }
+            }
         }
         Ok(())
     }

@@ -108,7 +108,7 @@ pub(super) fn add_links(
     shaper.mirrors()?;
     shaper.script_habits(!gsub.has_script(b"thai"))?;
     shaper.normalization(&repertoire, hebrew_forms)?;
-    shaper.hangul()?;
+    shaper.hangul(&repertoire)?;
     if !gsub.has_feature(b"vert") {
         shaper.vertical_forms()?;
     }
