@@ -299,8 +299,12 @@ fn shaper_edges_wait_for_the_characters_that_need_them() {
     let graph = Graph::new(&font, 0).unwrap();
     for (text, needed) in [
         ("\u{E9}\u{1EB9}e", "\u{E9}\u{1EB9}e"),
-        ("e\u{301}", "e\u{301}\u{E9}\u{25CC}"),
-        ("\u{E9}\u{323}", "e\u{301}\u{323}\u{E9}\u{1EB9}\u{25CC}"),
+        // Any mark can take a Hangul syllable apart, so it brings the jamo too.
+        ("e\u{301}", "e\u{301}\u{E9}\u{25CC}\u{1100}\u{1161}"),
+        (
+            "\u{E9}\u{323}",
+            "e\u{301}\u{323}\u{E9}\u{1EB9}\u{25CC}\u{1100}\u{1161}",
+        ),
         ("가각", "가각"),
         ("가\u{11A8}", "가각"),
         ("가\u{11A9}", "가\u{1100}\u{1161}"),
