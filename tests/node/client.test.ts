@@ -81,6 +81,9 @@ test("an expanded font needs the network no more", async (t) => {
 
 test("overlapping calls share their fetches", async (t) => {
   const { font, network } = await open(t);
+  // As on a slow machine, where every step uses up its slice of time and the calls interleave.
+  let clock = performance.now();
+  t.mock.method(performance, "now", () => (clock += 10));
   await Promise.all(["Жук f", "Жук Ω", "Ω t"].map((text) => font.extend(text)));
   assert.equal(new Set(network.urls).size, network.urls.length);
   assert.ok(font.covers("Жук ft Ω"));

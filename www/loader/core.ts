@@ -115,17 +115,17 @@ export class Core {
     const loadErrors = new Map<string, IftError>();
     try {
       for (;;) {
+        const loads: [string, Promise<unknown>][] = [];
         const step = await decode(this.url, () => {
           signal.throwIfAborted();
-          return this.#font.step(extension);
+          const next = this.#font.step(extension);
+          // At once, or an overlapping call could apply a patch and let go of it before we join.
+          for (let reference; (reference = extension.nextUrl()) !== undefined;) {
+            loads.push([reference, load(reference).catch((error: unknown) => error)]);
+          }
+          return next;
         });
         if (step === wasm.Step.Done) return;
-        const loads: [string, Promise<unknown>][] = [];
-        for (let reference; (reference = extension.nextUrl()) !== undefined;) {
-          await pace();
-          signal.throwIfAborted();
-          loads.push([reference, load(reference).catch((error: unknown) => error)]);
-        }
         for (const [reference, loading] of loads) {
           const result = await loading;
           if (result instanceof Uint8Array) extension.supply(reference, result);

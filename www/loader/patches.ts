@@ -2,6 +2,7 @@
 
 import { IftError } from "./error.ts";
 import type { Download, Network } from "./network.ts";
+import { pacer } from "./tasks.ts";
 
 interface Request {
   download: Promise<Download>;
@@ -16,6 +17,8 @@ export class Patches {
   readonly #fontUrl: string;
   /** Kept until their last user is through, so that a patch that is not yet applied is found. */
   readonly #requests = new Map<string, Request>();
+  readonly #pace = pacer();
+  #lastStart = Promise.resolve();
 
   constructor(network: Network, fontUrl: string) {
     this.#network = network;
@@ -27,15 +30,11 @@ export class Patches {
    * Requests are shared within an attempt, so that a retry is not handed the answer that failed.
    */
   async load(reference: string, user: object, attempt: number): Promise<Uint8Array> {
-    const url = this.#resolve(reference);
-    const key = `${attempt} ${url}`;
+    const key = `${attempt} ${reference}`;
     let request = this.#requests.get(key);
     if (!request) {
-      // Patches do not change, so a cached one will do even if the server says nothing of caching.
-      const init: RequestInit = { cache: attempt > 0 ? "reload" : "force-cache" };
-      if (HTTP.test(this.#fontUrl)) init.referrer = this.#fontUrl;
       const controller = new AbortController();
-      const download = this.#network.download(url, init, controller.signal);
+      const download = this.#download(reference, attempt, controller);
       this.#requests.set(key, (request = { download, controller, users: new Set() }));
     }
     request.users.add(user);
@@ -49,6 +48,15 @@ export class Patches {
       controller.abort();
       this.#requests.delete(key);
     }
+  }
+
+  async #download(reference: string, attempt: number, controller: AbortController) {
+    // Starting a hundred requests takes long enough for the page to need turns in between.
+    await (this.#lastStart = this.#lastStart.then(this.#pace));
+    // Patches do not change, so a cached one will do even if the server says nothing of caching.
+    const init: RequestInit = { cache: attempt > 0 ? "reload" : "force-cache" };
+    if (HTTP.test(this.#fontUrl)) init.referrer = this.#fontUrl;
+    return this.#network.download(this.#resolve(reference), init, controller.signal);
   }
 
   /** A font may name any HTTP URL, but no other kind outside its own folder. */
