@@ -77,7 +77,6 @@ export class Face {
 
   /** Shows the font as it is when the updates before this one are through. */
   update(core: Core, ready: () => Subset): Promise<void> {
-    // Browsers parse the font within the constructor, so that gets a task to itself.
     const updated = this.#updating.then(nextTask).then(() => this.#show(core, ready()));
     this.#updating = updated.catch(() => undefined);
     return updated;
@@ -102,12 +101,17 @@ export class Face {
       }
     }
     const outlined = core.needsPatches(EVERYTHING) ? toFlags(core.outlinedCodepoints()) : undefined;
-    const unicodeRange = this.#rangeOf({ ready, outlined });
     // Other features are off, or restyled text would be blank until their glyphs came.
     const bytes = core.bytes(outlined ? ready : EVERYTHING);
+    await nextTask();
+    const withheld = this.#withheld.size;
+    const unicodeRange = this.#rangeOf({ ready, outlined });
+    // Browsers parse the font within the constructor, so that gets a task to itself.
+    await nextTask();
     const face = new FontFace(this.#family, bytes, { ...this.#descriptors, unicodeRange });
     await face.load();
     this.#swap({ face, version, ready, outlined }, unicodeRange);
+    if (this.#withheld.size > withheld) this.restrict();
   }
 
   #swap(shown: Shown, range: string): void {
