@@ -207,29 +207,26 @@ impl Extension {
         }
 
         let loads = &mut self.selector.loads;
-        let mut patches = Vec::new();
-        let mut listed = vec![false; loads.count()];
-        for selected in batch {
-            let load = &loads[selected.load];
-            match &load.state {
-                State::Decoded(patch) if patch.compatibility_id == selected.compatibility_id => {
-                    if !std::mem::replace(&mut listed[selected.load], true) {
-                        patches.push((load.url.as_str(), patch));
-                    }
-                }
-                _ => {
-                    return Err(Error::Incompatible {
-                        url: load.url.clone(),
-                    });
-                }
+        let incompatible = batch.iter().find(|selected| {
+            !matches!(&loads[selected.load].state,
+                State::Decoded(patch) if patch.compatibility_id == selected.compatibility_id)
+        });
+        if let Some(selected) = incompatible {
+            let url = loads[selected.load].url.clone();
+            return Err(Error::Incompatible { url });
+        }
+        // An error from here on stops the font for good, so the loads need not be put back.
+        let (mut patches, mut sources) = (Vec::new(), Vec::new());
+        for &Selected { load, .. } in batch {
+            if let State::Decoded(patch) = std::mem::replace(&mut loads[load].state, State::Applied)
+            {
+                patches.push(patch);
+                sources.push(load);
             }
         }
-        font.apply_glyph_keyed(&patches)?;
+        font.apply_glyph_keyed(patches, &|index| &loads[sources[index]].url)?;
         for (map, entry) in removed {
             font.remove_entry(map, entry);
-        }
-        for selected in batch {
-            loads[selected.load].state = State::Applied;
         }
         self.decoded_size = 0;
         Ok(())

@@ -21,6 +21,7 @@
 
 mod error;
 mod extension;
+mod glyph_tables;
 mod loads;
 #[cfg(feature = "wasm")]
 mod page;
@@ -145,6 +146,6 @@ impl IncrementalFont {
 
     /// The font as an OpenType file. It holds all of the state, so it can be opened again later.
     pub fn to_bytes(&self) -> Vec<u8> {
-        self.subset.sfnt.to_bytes()
+        self.subset.sfnt.to_bytes_with(&self.subset.replacements())
     }
 }

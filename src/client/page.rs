@@ -3,7 +3,7 @@
 use read_fonts::types::{Fixed, Tag};
 
 use super::{IncrementalFont, SubsetDefinition};
-use crate::font::{self, CFF, CFF2, RangeSet, Reader, cmap, glyf::Glyf};
+use crate::font::{self, CFF, CFF2, GLYF, Pieces, RangeSet, Reader, cmap};
 
 const FVAR: Tag = Tag::new(b"fvar");
 const GSUB: Tag = Tag::new(b"GSUB");
@@ -34,38 +34,32 @@ impl IncrementalFont {
     ///
     /// Where no outlines are left to come, that is every mapped code point.
     pub(crate) fn outlined_codepoints(&self) -> RangeSet {
-        let subset = &self.subset;
+        let (subset, mut tables) = (&self.subset, Vec::new());
+        let mut tags = [GLYF, CFF2, CFF].into_iter();
+        let has_outlines = self.is_incremental()
+            && tags.any(|tag| subset.lay_out_table(tag, &mut 0, &mut tables).is_ok());
+        let outlines = tables.last().filter(|_| has_outlines);
         // A CFF placeholder is the one byte of `endchar`, and no outline is that short.
-        let outlines = Glyf::read(&subset.sfnt)
-            .map(|glyf| glyf.glyphs)
-            .or_else(|_| {
-                let tag = if subset.sfnt.get(CFF2).is_some() {
-                    CFF2
-                } else {
-                    CFF
-                };
-                subset
-                    .charstrings(tag)
-                    .map(|charstrings| charstrings.glyphs)
-            });
-        let outlined = |glyph: u32| match &outlines {
-            Ok(glyphs) if self.is_incremental() => glyphs
-                .get(glyph as usize)
-                .is_some_and(|data| data.len() > 1),
-            _ => true,
+        let outlined = |glyph: u32| {
+            outlines.is_none_or(|(_, table)| {
+                let data = table.glyphs().get(glyph as usize);
+                data.is_some_and(|data| data.len() > 1)
+            })
         };
         cmap::codepoints(&subset.sfnt, &outlined).unwrap_or_default()
     }
 
-    /// The size of the font as a file.
-    pub(crate) fn file_size(&self) -> usize {
-        self.subset.sfnt.size()
-    }
-
-    /// Writes the font piece by piece, with the substitutions of features outside a target out of
-    /// reach. Their glyphs may not be loaded. Text that turns one on then draws plainly, not blank.
-    pub(crate) fn write_for(&mut self, target: &SubsetDefinition, out: &mut dyn FnMut(&[u8])) {
-        let sfnt = &mut self.subset.sfnt;
+    /// Writes the font with the substitutions of features outside a target out of reach. Their
+    /// glyphs may not be loaded. Text that turns one on then draws plainly, not blank.
+    ///
+    /// `create` makes a file of so many zeros, and `write` puts bytes at an offset in it.
+    pub(crate) fn write_for<File>(
+        &self,
+        target: &SubsetDefinition,
+        create: impl FnOnce(usize) -> File,
+        write: impl Fn(&File, &[u8], usize),
+    ) -> File {
+        let sfnt = &self.subset.sfnt;
         let mut gsub = sfnt.get(GSUB).map(<[u8]>::to_vec);
         for [tag @ .., _, _] in gsub
             .as_deref_mut()
@@ -76,10 +70,11 @@ impl IncrementalFont {
                 *tag = *HIDDEN_FEATURE;
             }
         }
-        let mut change = [(GSUB, gsub)];
-        sfnt.exchange(&mut change);
-        sfnt.write(out);
-        sfnt.exchange(&mut change);
+        let mut tables = self.subset.replacements();
+        tables.extend(gsub.map(|gsub| (GSUB, Pieces::whole(gsub))));
+        let file = create(sfnt.size_with(&tables));
+        sfnt.write(&tables, &mut |offset, bytes| write(&file, bytes, offset));
+        file
     }
 
     /// <https://learn.microsoft.com/en-us/typography/opentype/spec/fvar>

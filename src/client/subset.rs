@@ -2,14 +2,16 @@
 
 use read_fonts::types::Tag;
 
-use super::{Error, SubsetDefinition};
-use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA, Sfnt, TableChange};
-use crate::font::{charstrings::Charstrings, glyf::Glyf, gvar::Gvar};
+use super::SubsetDefinition;
+use crate::font::{self, Sfnt, TableChange};
 use crate::format::{Entry, GlyphKeyedPatch, IFT, IFTX, PatchMap, TableKeyedPatch};
 
 #[derive(Clone, Debug)]
 pub(super) struct FontSubset {
+    /// The tables, without the glyphs of `glyph_patches`.
     pub sfnt: Sfnt,
+    /// The glyph-keyed patches that are applied and not yet merged, in their order.
+    pub glyph_patches: Vec<GlyphKeyedPatch>,
     /// 'IFT ' and then 'IFTX', kept in step with their tables.
     pub maps: Vec<MapTable>,
 }
@@ -20,9 +22,6 @@ pub(super) struct MapTable {
     pub map: PatchMap,
     entry_offsets: Vec<usize>,
 }
-
-/// A decoded patch and its URL.
-pub(super) type NamedPatch<'a> = (&'a str, &'a GlyphKeyedPatch);
 
 impl MapTable {
     fn read(tag: Tag, table: &[u8]) -> font::Result<Self> {
@@ -46,6 +45,7 @@ impl FontSubset {
     pub fn new(sfnt: Sfnt) -> font::Result<Self> {
         let mut subset = Self {
             sfnt,
+            glyph_patches: Vec::new(),
             maps: Vec::new(),
         };
         subset.read_maps(&[])?;
@@ -82,11 +82,8 @@ impl FontSubset {
     ///
     /// <https://w3c.github.io/IFT/Overview.html#apply-table-keyed>
     pub fn apply_table_keyed(&mut self, patch: &TableKeyedPatch) -> font::Result<()> {
-        self.commit(patch.decode(&self.sfnt)?)
-    }
-
-    /// Makes all of the changes, or none if the font that they give is invalid.
-    fn commit(&mut self, mut changes: Vec<TableChange>) -> font::Result<()> {
+        self.merge_glyph_patches();
+        let mut changes = patch.decode(&self.sfnt)?;
         self.sfnt.exchange(&mut changes);
         let outcome = self
             .sfnt
@@ -96,84 +93,6 @@ impl FontSubset {
             self.sfnt.exchange(&mut changes);
         }
         outcome
-    }
-
-    /// Applies all of the patches in one pass over each table, or none of them.
-    ///
-    /// <https://w3c.github.io/IFT/Overview.html#apply-glyph-keyed>
-    pub fn apply_glyph_keyed(&mut self, patches: &[NamedPatch]) -> Result<(), Error> {
-        let mut tables = Vec::new();
-        // Data for any other table is ignored.
-        for tag in [CFF, CFF2, GLYF, GVAR] {
-            let Some(&(mut url, _)) = patches
-                .iter()
-                .find(|(_, patch)| patch.tables.contains(&tag))
-            else {
-                continue;
-            };
-            let outcome = self.rebuild(tag, patches, &mut url, &mut tables);
-            outcome.map_err(|fault| Error::in_patch(url, fault))?;
-        }
-        self.commit(tables).map_err(Error::in_font)
-    }
-
-    /// Adds to `tables` what the patches make of one table. `blamed` is the patch at fault.
-    fn rebuild<'a>(
-        &'a self,
-        tag: Tag,
-        patches: &[NamedPatch<'a>],
-        blamed: &mut &'a str,
-        tables: &mut Vec<TableChange>,
-    ) -> font::Result<()> {
-        let mut replace = |glyphs: &mut [&'a [u8]]| {
-            for &(url, patch) in patches {
-                for (id, data) in patch.glyphs(tag) {
-                    *blamed = url;
-                    let glyph = glyphs.get_mut(id as usize);
-                    *glyph.ok_or(font::Error::Invalid(
-                        "it has a glyph id that the font lacks",
-                    ))? = data;
-                }
-            }
-            Ok(())
-        };
-        let table = match tag {
-            GLYF => {
-                let mut glyf = Glyf::read(&self.sfnt)?;
-                replace(&mut glyf.glyphs)?;
-                let (glyf, loca) = glyf.to_bytes()?;
-                tables.push((LOCA, Some(loca)));
-                glyf
-            }
-            GVAR => {
-                let mut gvar = Gvar::read(self.sfnt.require(GVAR)?)?;
-                replace(&mut gvar.glyphs)?;
-                gvar.to_bytes()?
-            }
-            _ => {
-                let mut charstrings = self.charstrings(tag)?;
-                replace(&mut charstrings.glyphs)?;
-                charstrings.to_bytes()?
-            }
-        };
-        tables.push((tag, Some(table)));
-        Ok(())
-    }
-
-    /// The CFF or CFF2 table, by way of the offset that 'IFT ' gives.
-    pub fn charstrings(&self, tag: Tag) -> font::Result<Charstrings<'_>> {
-        let table = self.sfnt.require(tag)?;
-        let offset = self
-            .maps
-            .first()
-            .and_then(|MapTable { map, .. }| match tag {
-                CFF => map.cff_charstrings_offset,
-                _ => map.cff2_charstrings_offset,
-            });
-        let offset = offset.ok_or(font::Error::Invalid(
-            "'IFT ' lacks the offset of the CharStrings",
-        ))?;
-        Charstrings::read(tag, table, offset as usize, self.sfnt.glyph_count()?)
     }
 
     /// Marks an entry as ignored, in its table too, so that the font's bytes hold all its state.

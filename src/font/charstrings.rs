@@ -5,7 +5,7 @@
 use read_fonts::types::Tag;
 
 use super::offsets::OffsetFormat;
-use super::{CFF2, Error, Reader, Result, push_uint};
+use super::{CFF2, Error, Pieces, Reader, Result, push_uint};
 
 const MAX_OFFSET_WIDTH: usize = 4;
 
@@ -47,8 +47,14 @@ impl<'a> Charstrings<'a> {
         Ok(this)
     }
 
-    /// Writes the table. Its offsets widen if they must, and never narrow.
+    /// Writes the table.
+    #[cfg(feature = "encoder")]
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        Ok(self.clone().lay_out()?.to_bytes())
+    }
+
+    /// The table in pieces. Its offsets widen if they must, and never narrow.
+    pub fn lay_out(self) -> Result<Pieces<'a>> {
         let format = (self.offset_width..MAX_OFFSET_WIDTH)
             .map(OffsetFormat::index)
             .find(|format| format.reaches(&self.glyphs))
@@ -57,7 +63,6 @@ impl<'a> Charstrings<'a> {
         push_uint(&mut table, self.glyphs.len(), self.count_width);
         push_uint(&mut table, format.width, 1);
         format.write_offsets(&self.glyphs, &mut table);
-        format.write_data(&self.glyphs, &mut table)?;
-        Ok(table)
+        format.lay_out(table, self.glyphs)
     }
 }

@@ -3,7 +3,7 @@
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/loca>
 
 use super::offsets::OffsetFormat;
-use super::{Error, GLYF, HEAD, LOCA, Reader, Result, Sfnt};
+use super::{Error, GLYF, HEAD, LOCA, Pieces, Reader, Result, Sfnt};
 
 /// The offset in head of `indexToLocFormat`.
 pub(crate) const HEAD_LOCA_FORMAT: usize = 50;
@@ -27,15 +27,19 @@ impl<'a> Glyf<'a> {
     }
 
     /// Writes glyf and loca, in that order.
-    pub fn to_bytes(&self) -> Result<(Vec<u8>, Vec<u8>)> {
+    pub fn into_bytes(self) -> Result<(Vec<u8>, Vec<u8>)> {
+        self.lay_out().map(|(glyf, loca)| (glyf.to_bytes(), loca))
+    }
+
+    /// The same, with glyf still in pieces.
+    pub fn lay_out(self) -> Result<(Pieces<'a>, Vec<u8>)> {
         let format = OffsetFormat::true_type(self.long_loca);
         Error::unless(
             format.reaches(&self.glyphs),
             "the glyphs overflow the offsets of 'loca'",
         )?;
-        let (mut glyf, mut loca) = (Vec::new(), Vec::new());
-        format.write_data(&self.glyphs, &mut glyf)?;
+        let mut loca = Vec::new();
         format.write_offsets(&self.glyphs, &mut loca);
-        Ok((glyf, loca))
+        Ok((format.lay_out(Vec::new(), self.glyphs)?, loca))
     }
 }

@@ -3,7 +3,7 @@
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/gvar>
 
 use super::offsets::OffsetFormat;
-use super::{Reader, Result, push_uint};
+use super::{Pieces, Reader, Result, push_uint};
 
 const HEADER_SIZE: usize = 20;
 const LONG_OFFSETS: usize = 1;
@@ -42,8 +42,14 @@ impl<'a> Gvar<'a> {
         })
     }
 
-    /// Writes the table. Its offsets widen if they must, and never narrow.
+    /// Writes the table.
+    #[cfg(feature = "encoder")]
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        Ok(self.clone().lay_out()?.to_bytes())
+    }
+
+    /// The table in pieces. Its offsets widen if they must, and never narrow.
+    pub fn lay_out(self) -> Result<Pieces<'a>> {
         let long =
             self.flags & LONG_OFFSETS != 0 || !OffsetFormat::true_type(false).reaches(&self.glyphs);
         let format = OffsetFormat::true_type(long);
@@ -55,7 +61,6 @@ impl<'a> Gvar<'a> {
         push_uint(&mut table, tuples_offset + self.shared_tuples.len(), 4);
         format.write_offsets(&self.glyphs, &mut table);
         table.extend_from_slice(self.shared_tuples);
-        format.write_data(&self.glyphs, &mut table)?;
-        Ok(table)
+        format.lay_out(table, self.glyphs)
     }
 }

@@ -10,10 +10,13 @@ pub(crate) mod complex_chain;
 mod container;
 mod error;
 pub(crate) mod glyf;
+#[cfg(feature = "shaper")]
+pub(crate) mod gpos;
 pub(crate) mod gvar;
 #[cfg(feature = "shaper")]
 pub(crate) mod mirror;
 mod offsets;
+mod pieces;
 mod range_set;
 mod reader;
 mod sfnt;
@@ -24,6 +27,7 @@ pub(crate) use container::decode;
 #[cfg(feature = "encoder")]
 pub(crate) use container::face_count;
 pub(crate) use error::{Error, Limit, Result};
+pub(crate) use pieces::Pieces;
 pub(crate) use range_set::RangeSet;
 pub(crate) use reader::{Reader, push_uint};
 pub(crate) use sfnt::{Sfnt, TableChange};

@@ -1,6 +1,6 @@
 //! Per-glyph data behind an array of offsets, the layout that glyf, gvar, CFF and CFF2 share.
 
-use super::{Error, MAX_DECODED_SIZE, Reader, Result};
+use super::{Error, MAX_DECODED_SIZE, Pieces, Reader, Result};
 
 /// How a table stores its offsets.
 #[derive(Clone, Copy)]
@@ -77,31 +77,26 @@ impl OffsetFormat {
 
     /// Appends an offset for each glyph, and one for the end.
     pub fn write_offsets(self, glyphs: &[&[u8]], out: &mut Vec<u8>) {
-        let start = out.len();
-        out.resize(start + (glyphs.len() + 1) * self.width, 0);
-        let mut lengths = glyphs
-            .iter()
-            .map(|glyph| self.padded(glyph) >> (self.unit - 1));
+        out.reserve((glyphs.len() + 1) * self.width + size_of::<u32>());
+        // A copy of a fixed length is a single store, so each offset takes four bytes at first.
+        let mut push = |offset: usize| {
+            let end = out.len() + self.width;
+            let field = (offset as u32) << (u32::BITS as usize - 8 * self.width);
+            out.extend_from_slice(&field.to_be_bytes());
+            out.truncate(end);
+        };
         let mut offset = self.bias;
-        for field in out[start..].chunks_exact_mut(self.width) {
-            for (place, byte) in field.iter_mut().rev().enumerate() {
-                *byte = (offset >> (8 * place)) as u8;
-            }
-            offset = offset.wrapping_add(lengths.next().unwrap_or_default());
+        push(offset);
+        for glyph in glyphs {
+            offset = offset.wrapping_add(self.padded(glyph) >> (self.unit - 1));
+            push(offset);
         }
     }
 
-    /// Appends the data that [`write_offsets`](Self::write_offsets) describes.
-    pub fn write_data(self, glyphs: &[&[u8]], out: &mut Vec<u8>) -> Result<()> {
-        let size = self.data_size(glyphs);
+    /// A table of `header` and the data that [`write_offsets`](Self::write_offsets) describes.
+    pub fn lay_out(self, header: Vec<u8>, glyphs: Vec<&[u8]>) -> Result<Pieces<'_>> {
+        let size = self.data_size(&glyphs);
         MAX_DECODED_SIZE.check(size)?;
-        out.reserve_exact(size);
-        for glyph in glyphs.iter().filter(|glyph| !glyph.is_empty()) {
-            out.extend_from_slice(glyph);
-            if self.padded(glyph) > glyph.len() {
-                out.push(0);
-            }
-        }
-        Ok(())
+        Ok(Pieces::new(header, glyphs, self.unit == 2, size))
     }
 }

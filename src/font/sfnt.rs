@@ -4,7 +4,7 @@
 
 use read_fonts::types::Tag;
 
-use super::{Error, HEAD, Limit, MAX_DECODED_SIZE, Reader, Result, push_uint};
+use super::{Error, HEAD, Limit, MAX_DECODED_SIZE, Pieces, Reader, Result, push_uint};
 
 const MAX_TABLES: Limit = Limit::new(1024, "tables in a font");
 
@@ -72,14 +72,15 @@ impl Sfnt {
     /// Refuses a font that has grown beyond what [`to_bytes`](Self::to_bytes) can describe.
     pub fn check_limits(&self) -> Result<()> {
         MAX_TABLES.check(self.tables.len())?;
-        MAX_DECODED_SIZE.check(self.size())
+        MAX_DECODED_SIZE.check(self.size_with(&[]))
     }
 
-    /// The size of the file that the font makes.
-    pub fn size(&self) -> usize {
-        let sizes = self
-            .tables()
-            .map(|(_, data)| RECORD_SIZE + data.len().next_multiple_of(4));
+    /// The size of the file that the font makes, with some of its tables replaced.
+    pub fn size_with(&self, replacements: &[(Tag, Pieces)]) -> usize {
+        let sizes = self.tables().map(|(tag, data)| {
+            let size = replacement(replacements, tag).map_or(data.len(), Pieces::size);
+            RECORD_SIZE + size.next_multiple_of(4)
+        });
         HEADER_SIZE + sizes.sum::<usize>()
     }
 
@@ -143,14 +144,22 @@ impl Sfnt {
     }
 
     /// Writes a plain font, with fresh checksums.
+    #[cfg(feature = "shaper")]
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut file = Vec::with_capacity(self.size());
-        self.write(&mut |piece| file.extend_from_slice(piece));
+        self.to_bytes_with(&[])
+    }
+
+    /// Writes a plain font, with some of its tables replaced.
+    pub fn to_bytes_with(&self, replacements: &[(Tag, Pieces)]) -> Vec<u8> {
+        let mut file = vec![0; self.size_with(replacements)];
+        self.write(replacements, &mut |offset, bytes| {
+            file[offset..][..bytes.len()].copy_from_slice(bytes);
+        });
         file
     }
 
-    /// The same piece by piece, for a caller that cannot spare the memory for a second copy.
-    pub fn write(&self, out: &mut dyn FnMut(&[u8])) {
+    /// The same into a file of zeros that is somewhere else. `out` takes an offset and bytes.
+    pub fn write(&self, replacements: &[(Tag, Pieces)], out: &mut dyn FnMut(usize, &[u8])) {
         let count = self.tables.len();
         let entry_selector = count.max(1).ilog2() as usize;
         let search_range = RECORD_SIZE << entry_selector;
@@ -160,32 +169,41 @@ impl Sfnt {
             push_uint(&mut directory, field, 2);
         }
 
-        let mut head = self.get(HEAD).unwrap_or_default().to_vec();
-        let set_adjustment = |head: &mut [u8], value: u32| {
-            if let Some(field) = head.get_mut(HEAD_CHECKSUM_ADJUSTMENT) {
-                field.copy_from_slice(&value.to_be_bytes());
-            }
-        };
-        set_adjustment(&mut head, 0);
         let (mut offset, mut total) = (HEADER_SIZE + count * RECORD_SIZE, 0u32);
+        let mut adjustment_offset = None;
         for (tag, data) in self.tables() {
-            let sum = checksum(if tag == HEAD { &head } else { data });
+            let (start, mut sum) = (offset, 0u32);
+            let mut append = |block: &[u8]| {
+                out(offset, block);
+                offset += block.len();
+                sum = sum.wrapping_add(checksum(block));
+            };
+            match replacement(replacements, tag) {
+                Some(pieces) => pieces.write(&mut append),
+                None => append(data),
+            }
+            if let (HEAD, Some(adjustment)) = (tag, data.get(HEAD_CHECKSUM_ADJUSTMENT)) {
+                sum = sum.wrapping_sub(checksum(adjustment));
+                adjustment_offset = Some(start + HEAD_CHECKSUM_ADJUSTMENT.start);
+            }
             total = total.wrapping_add(sum);
             directory.extend_from_slice(&tag.to_be_bytes());
-            for field in [sum as usize, offset, data.len()] {
+            for field in [sum as usize, start, offset - start] {
                 push_uint(&mut directory, field, 4);
             }
-            offset += data.len().next_multiple_of(4);
+            offset = offset.next_multiple_of(4);
         }
-        total = total.wrapping_add(checksum(&directory));
-        set_adjustment(&mut head, FILE_CHECKSUM.wrapping_sub(total));
-
-        out(&directory);
-        for (tag, data) in self.tables() {
-            out(if tag == HEAD { &head } else { data });
-            out(&[0; 3][..data.len().next_multiple_of(4) - data.len()]);
+        out(0, &directory);
+        if let Some(offset) = adjustment_offset {
+            let total = total.wrapping_add(checksum(&directory));
+            out(offset, &FILE_CHECKSUM.wrapping_sub(total).to_be_bytes());
         }
     }
+}
+
+fn replacement<'a, 'b>(replacements: &'a [(Tag, Pieces<'b>)], tag: Tag) -> Option<&'a Pieces<'b>> {
+    let found = replacements.iter().find(|table| table.0 == tag);
+    found.map(|table| &table.1)
 }
 
 /// The sum of the 32-bit words of data, padded with zeros.

@@ -57,7 +57,7 @@ pub(super) fn write<'a>(
             *slot = smallest;
         }
     }
-    let (mut glyf, loca) = Glyf { glyphs, long_loca }.to_bytes()?;
+    let (mut glyf, loca) = Glyf { glyphs, long_loca }.into_bytes()?;
     if glyf.is_empty() {
         glyf.push(0);
     }

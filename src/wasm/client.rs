@@ -176,20 +176,16 @@ impl Font {
     }
 
     /// The font as an OpenType file.
-    pub fn bytes(&mut self) -> Uint8Array {
+    pub fn bytes(&self) -> Uint8Array {
         self.bytes_for(&Target::all())
     }
 
     /// The same, with the features that are outside a target hidden from the shaper.
     #[wasm_bindgen(js_name = bytesFor)]
-    pub fn bytes_for(&mut self, target: &Target) -> Uint8Array {
+    pub fn bytes_for(&self, target: &Target) -> Uint8Array {
         // The file is put together outside, because wasm memory never shrinks.
-        let (file, mut offset) = (Uint8Array::new(self.0.file_size()), 0);
-        self.0.write_for(&target.0, &mut |piece| {
-            file.set(piece, offset);
-            offset += piece.len();
-        });
-        file
+        self.0
+            .write_for(&target.0, Uint8Array::new, Uint8Array::set)
     }
 
     /// A number that changes whenever the font does.

@@ -89,7 +89,7 @@ pub(super) fn reconstruct(transformed: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
         .iter()
         .map(|&end| &data[std::mem::replace(&mut start, end)..end])
         .collect();
-    Glyf { glyphs, long_loca }.to_bytes()
+    Glyf { glyphs, long_loca }.into_bytes()
 }
 
 impl Streams<'_> {

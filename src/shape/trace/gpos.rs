@@ -12,13 +12,8 @@ use read_fonts::{FontData, FontRead, ReadError, TableProvider};
 use super::apply::{Table, Tracer};
 use super::matching::{Filter, covered};
 use super::position::Shift;
+use crate::font::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
 
-const SINGLE: u16 = 1;
-const PAIR: u16 = 2;
-const CURSIVE: u16 = 3;
-const MARK_TO_BASE: u16 = 4;
-const MARK_TO_LIGATURE: u16 = 5;
-const MARK_TO_MARK: u16 = 6;
 pub(super) const CONTEXT: u16 = 7;
 pub(super) const CHAINED_CONTEXT: u16 = 8;
 

@@ -11,6 +11,7 @@ use read_fonts::types::GlyphId;
 use read_fonts::{FontData, FontRead};
 
 use super::lookups::{Lookups, Subtable};
+use crate::font::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
 use crate::font::{Limit, Reader};
 use crate::outline::live_deltas;
 use crate::subset::{Attempt, set_u16};
@@ -18,12 +19,6 @@ use crate::subset::{Attempt, set_u16};
 /// Subtables may overlap, so the size of the table does not bound the work on it.
 const MAX_RECORDS: Limit = Limit::new(1 << 24, "value records and anchors in GPOS");
 
-const SINGLE: u16 = 1;
-const PAIR: u16 = 2;
-const CURSIVE: u16 = 3;
-const MARK_TO_BASE: u16 = 4;
-const MARK_TO_LIGATURE: u16 = 5;
-const MARK_TO_MARK: u16 = 6;
 /// The `deltaFormat` of a device table that holds a variation index and not hints.
 const VARIATION_INDEX: u32 = 0x8000;
 
