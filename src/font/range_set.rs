@@ -32,6 +32,10 @@ impl RangeSet {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
     pub fn ranges(&self) -> &[(u32, u32)] {
         &self.0
     }

@@ -26,6 +26,7 @@ struct Span {
 pub(super) struct Decoder {
     level: Vec<Span>,
     next_level: Vec<Span>,
+    set: RangeSet,
 }
 
 impl Decoder {
@@ -38,7 +39,8 @@ impl Decoder {
         let (mut buffer, mut buffered) = (0u64, 0);
 
         // Filled spans stay in their place from level to level, so members come out in order.
-        let mut set = RangeSet::default();
+        let set = &mut self.set;
+        set.clear();
         self.level.clear();
         self.level.push(Span {
             start: bias.into(),
@@ -85,7 +87,7 @@ impl Decoder {
             }
             std::mem::swap(&mut self.level, &mut self.next_level);
         }
-        Ok(set)
+        Ok(set.clone())
     }
 }
 

@@ -8,7 +8,7 @@
 use super::bits::{Bits, Bracket, brackets};
 use super::context::LITERAL_CONTEXTS;
 use super::header::{DISTANCE_CONTEXTS, Header, RECENT_DISTANCE_SYMBOLS};
-use super::prefix_code::MAX_LENGTH;
+use super::prefix_code::{MAX_LENGTH, PrefixCode};
 use super::{WINDOW_GAP, require, words};
 use crate::font::Result;
 
@@ -62,6 +62,8 @@ const RECENT_DISTANCES: [(u8, i8); RECENT_DISTANCE_SYMBOLS] = [
 const INITIAL_DISTANCES: [usize; 4] = [4, 11, 15, 16];
 /// Copies move this many bytes at a time, and so may write as many past their end.
 const STRIDE: usize = 8;
+/// Beyond this many bytes, a call to the library's copy pays for itself.
+const LONG_COPY: usize = 48;
 
 /// What has been decoded, and what else a copy can refer to.
 pub(super) struct Output<'a> {
@@ -122,6 +124,10 @@ impl<'a> Output<'a> {
     ) -> Result<()> {
         let bytes = &mut self.bytes[..];
         let recent = &mut self.recent_distances;
+        // Each literal waits for the one before it, so the way to its code is made short.
+        let codes = std::mem::take(&mut header.literals.codes);
+        let map = header.literals.context_map.iter();
+        let by_context: Vec<_> = map.map(|&code| &codes[usize::from(code)]).collect();
         while position < end && !bits.is_past_end() {
             let (command, insert_length, copy_length) = read_command(bits, header);
             require(insert_length <= end - position)?;
@@ -129,6 +135,7 @@ impl<'a> Output<'a> {
                 insert_literals(
                     bits,
                     header,
+                    by_context.as_chunks().0,
                     &mut bytes[..position + insert_length],
                     position,
                 );
@@ -184,37 +191,41 @@ fn read_command(bits: &mut Bits, header: &mut Header) -> (usize, usize, usize) {
 
 /// Fills `bytes` from `position` to its end.
 #[inline(always)]
-fn insert_literals(bits: &mut Bits, header: &mut Header, bytes: &mut [u8], mut position: usize) {
+fn insert_literals(
+    bits: &mut Bits,
+    header: &mut Header,
+    codes: &[[&PrefixCode; LITERAL_CONTEXTS]],
+    bytes: &mut [u8],
+    mut position: usize,
+) {
     let literals = &mut header.literals;
-    let before = |distance| {
-        bytes
-            .get(position.wrapping_sub(distance))
-            .copied()
-            .unwrap_or(0)
-    };
-    let (mut last, mut before_last) = (before(1), before(2));
     while position < bytes.len() {
         literals.enter_block(bits);
         let count = literals.remaining.min(bytes.len() - position);
         literals.remaining -= count;
-        let run = &mut bytes[position..][..count];
+        let (before, rest) = bytes.split_at_mut(position);
+        let run = &mut rest[..count];
         position += count;
-        if let [code] = &literals.codes[..] {
+        let codes = &codes[literals.block_type];
+        let Some(mode) = header.context_modes[literals.block_type] else {
+            let code = codes[0];
             for byte in run {
                 bits.reserve(MAX_LENGTH);
                 *byte = code.decode(bits) as u8;
             }
             continue;
-        }
-        let mode = header.context_modes[literals.block_type];
-        let map = &literals.context_map.as_chunks::<LITERAL_CONTEXTS>().0[literals.block_type];
-        let codes = &literals.codes[..];
+        };
+        let (mut last, mut before_last) = match *before {
+            [.., before_last, last] => (usize::from(last), usize::from(before_last)),
+            [last] => (last.into(), 0),
+            [] => (0, 0),
+        };
         for byte in run {
             bits.reserve(MAX_LENGTH);
-            let context = mode[0][usize::from(last)] | mode[1][usize::from(before_last)];
-            let code = &codes[usize::from(map[usize::from(context) % LITERAL_CONTEXTS])];
+            let context = mode[0][last] | mode[1][before_last];
+            let code = codes[usize::from(context) % LITERAL_CONTEXTS];
             *byte = code.decode(bits) as u8;
-            (last, before_last) = (*byte, last);
+            (last, before_last) = (usize::from(*byte), last);
         }
     }
 }
@@ -252,8 +263,17 @@ fn read_distance(
 
 /// Copies from `distance` bytes back. The source may run into the bytes being written.
 #[inline(always)]
-fn copy_back(bytes: &mut [u8], mut position: usize, distance: usize, length: usize) {
+fn copy_back(bytes: &mut [u8], mut position: usize, mut distance: usize, length: usize) {
     let end = position + length;
+    if length > LONG_COPY {
+        // What repeats at one distance also repeats at twice that, once it has been copied.
+        while position < end {
+            let count = distance.min(end - position);
+            bytes.copy_within(position - distance..position - distance + count, position);
+            position += count;
+            distance *= 2;
+        }
+    }
     while position < end {
         let (done, rest) = bytes.split_at_mut(position);
         let source = &done[position - distance..];

@@ -22,8 +22,8 @@ pub(super) struct Header {
     pub literals: Category,
     pub commands: Category,
     pub distances: Category,
-    /// For each block type of literals.
-    pub context_modes: Vec<&'static ContextMode>,
+    /// For each block type of literals, unless all of its contexts have the same code.
+    pub context_modes: Vec<Option<&'static ContextMode>>,
     pub postfix_bits: u32,
     pub direct_distances: usize,
 }
@@ -50,10 +50,14 @@ impl Header {
         let mut distances = Category::read_block_types(bits)?;
         let postfix_bits = bits.read(2) as u32;
         let direct_distances = bits.read(4) << postfix_bits;
-        let context_modes = (0..literals.type_count)
-            .map(|_| &CONTEXT_MODES[bits.read(2)])
+        let mut context_modes: Vec<_> = (0..literals.type_count)
+            .map(|_| Some(&CONTEXT_MODES[bits.read(2)]))
             .collect();
         let literal_codes = literals.read_context_map(bits, LITERAL_CONTEXTS)?;
+        let maps = literals.context_map.as_chunks::<LITERAL_CONTEXTS>().0;
+        for (mode, map) in context_modes.iter_mut().zip(maps) {
+            mode.take_if(|_| map[1..] == map[..LITERAL_CONTEXTS - 1]);
+        }
         let distance_codes = distances.read_context_map(bits, DISTANCE_CONTEXTS)?;
         let distance_symbols = RECENT_DISTANCE_SYMBOLS + direct_distances + (48 << postfix_bits);
         literals.codes = PrefixCode::read_all(bits, literal_codes, 256)?;
@@ -129,8 +133,7 @@ impl Category {
             return Ok(1);
         }
         let run_symbols = if bits.flag() { bits.read(4) + 1 } else { 0 };
-        let mut code = PrefixCode::EMPTY;
-        code.read(bits, code_count + run_symbols)?;
+        let code = &PrefixCode::read_all(bits, 1, code_count + run_symbols)?[0];
         let mut position = 0;
         while position < map.len() {
             bits.refill();

@@ -19,6 +19,8 @@ const SIMPLE: usize = 1;
 const SIMPLE_LENGTHS: [&[u8]; 5] = [&[1], &[1, 1], &[1, 2, 2], &[2, 2, 2, 2], &[1, 2, 3, 3]];
 const LENGTH_SYMBOL_ORDER: [u8; 18] =
     [1, 2, 3, 4, 0, 5, 17, 6, 16, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+/// The longest code that a length is written in.
+const LENGTH_CODE_BITS: u32 = 5;
 const REPEAT_LAST: usize = 16;
 const INITIAL_REPEATED_LENGTH: u8 = 8;
 
@@ -46,25 +48,32 @@ impl PrefixCode {
     pub fn read_all(bits: &mut Bits, count: usize, alphabet_size: usize) -> Result<Vec<Self>> {
         let mut codes = Vec::new();
         codes.resize_with(count, || Self::EMPTY);
+        let mut coded = Vec::with_capacity(alphabet_size);
         for code in &mut codes {
-            code.read(bits, alphabet_size)?;
+            code.read(bits, alphabet_size, &mut coded)?;
         }
         Ok(codes)
     }
 
     /// Becomes the code that the stream describes next. Codes are too large to pass around.
-    pub fn read(&mut self, bits: &mut Bits, alphabet_size: usize) -> Result<()> {
-        let mut coded = Vec::with_capacity(alphabet_size);
+    /// `coded` is memory to work in.
+    fn read(
+        &mut self,
+        bits: &mut Bits,
+        alphabet_size: usize,
+        coded: &mut Vec<Coded>,
+    ) -> Result<()> {
+        coded.clear();
         match bits.read(2) {
-            SIMPLE => read_simple(bits, alphabet_size, &mut coded)?,
+            SIMPLE => read_simple(bits, alphabet_size, coded)?,
             skipped => {
-                read_length_code(bits, skipped, &mut coded)?;
-                self.build(&coded);
+                read_length_code(bits, skipped, coded)?;
+                self.build_table(coded, LENGTH_CODE_BITS);
                 coded.clear();
-                self.read_lengths(bits, alphabet_size, &mut coded)?;
+                self.read_lengths(bits, alphabet_size, coded)?;
             }
         }
-        self.build(&coded);
+        self.build(coded);
         Ok(())
     }
 
@@ -81,7 +90,9 @@ impl PrefixCode {
         let (mut last_code, mut run) = (0, 0);
         while space > 0 {
             bits.reserve(MAX_LENGTH);
-            let code = self.decode(bits);
+            let entry = self.table[bits.peek(LENGTH_CODE_BITS)];
+            bits.take(u32::from(entry) % (1 << LENGTH_BITS));
+            let code = usize::from(entry >> LENGTH_BITS);
             let (length, count) = if code < REPEAT_LAST {
                 (code as u8, 1)
             } else {
@@ -110,8 +121,13 @@ impl PrefixCode {
 
     /// Fills the table from symbols in ascending order, which are one alone or a complete code.
     pub fn build(&mut self, coded: &[Coded]) {
+        self.build_table(coded, TABLE_BITS);
+    }
+
+    /// With fewer bits than the table has, no code may be longer than those.
+    fn build_table(&mut self, coded: &[Coded], table_bits: u32) {
         if let [(symbol, _)] = coded {
-            self.table.fill(symbol << LENGTH_BITS);
+            self.table[..1 << table_bits].fill(symbol << LENGTH_BITS);
             return;
         }
         self.counts.fill(0);
@@ -132,26 +148,24 @@ impl PrefixCode {
         // The table doubles with each length, so that a code is written once however short.
         let mut symbols = &sorted[..coded.len()];
         let mut code = 0;
-        for length in 1..=TABLE_BITS as usize {
+        for length in 1..=table_bits as usize {
             let half = 1 << (length - 1);
+            code *= 2;
             if symbols.len() < coded.len() {
                 self.table.copy_within(..half, half);
             }
             let (of_length, longer) = symbols.split_at(self.counts[length].into());
             for symbol in of_length {
-                self.table[code] = symbol << LENGTH_BITS | length as u16;
-                code = next_code(code, 2 * half);
+                self.table[reversed(code, length)] = symbol << LENGTH_BITS | length as u16;
+                code += 1;
             }
             symbols = longer;
         }
         self.long_symbols.clear();
         self.long_symbols.extend_from_slice(symbols);
-        // The count has wrapped to 0 once every entry is filled.
-        let mut rank = 0;
-        while code != 0 {
-            self.table[code] = rank << LENGTH_BITS | MAX_LENGTH as u16;
-            code = next_code(code, self.table.len());
-            rank += 1;
+        for (rank, code) in (0..).zip(code..1 << table_bits) {
+            self.table[reversed(code, TABLE_BITS as usize)] =
+                rank << LENGTH_BITS | MAX_LENGTH as u16;
         }
     }
 
@@ -184,13 +198,20 @@ impl PrefixCode {
     }
 }
 
-/// The code after `code` among `size`, both with their bits reversed as the stream has them.
+/// A code of up to [`TABLE_BITS`] bits as the stream has it, with its first bit lowest.
 #[inline(always)]
-fn next_code(code: usize, size: usize) -> usize {
-    let zeros = code ^ (size - 1);
-    zeros
-        .checked_ilog2()
-        .map_or(0, |highest| code & ((1 << highest) - 1) | 1 << highest)
+fn reversed(code: usize, length: usize) -> usize {
+    const HALF: usize = TABLE_BITS as usize / 2;
+    const REVERSED: [u8; 1 << HALF] = {
+        let (mut table, mut index) = ([0; 1 << HALF], 0);
+        while index < table.len() {
+            table[index] = (index as u8).reverse_bits() >> (u8::BITS as usize - HALF);
+            index += 1;
+        }
+        table
+    };
+    let half = |bits: usize| usize::from(REVERSED[bits % REVERSED.len()]);
+    (half(code) << HALF | half(code >> HALF)) >> (TABLE_BITS as usize - length)
 }
 
 /// Section 3.4.
