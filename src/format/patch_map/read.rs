@@ -40,6 +40,12 @@ impl PatchMap {
             cff2_charstrings_offset: optional_offset(HAS_CFF2_OFFSET)?,
         };
 
+        // Removing an entry writes to it, which must not change what the header says.
+        Error::unless(
+            count == 0 || entries_offset >= header.position(),
+            "the entries of the patch map overlap its header",
+        )?;
+
         let mut entries = EntryReader {
             data: header.at(entries_offset),
             strings: header.at(strings_offset),
@@ -118,8 +124,10 @@ impl EntryReader<'_> {
     fn read_children(&mut self, entry: &mut Entry) -> Result<usize> {
         let mode_and_count = self.data.u8()?;
         entry.conjunctive = mode_and_count & CONJUNCTIVE != 0;
+        let count = usize::from(mode_and_count) & Entry::MAX_CHILDREN;
+        entry.children.reserve_exact(count);
         let mut depth = 0;
-        for _ in 0..usize::from(mode_and_count) & Entry::MAX_CHILDREN {
+        for _ in 0..count {
             let child = self.data.uint(3)?;
             let below = self.depths.get(child as usize);
             let below = below.ok_or(Error::Invalid(

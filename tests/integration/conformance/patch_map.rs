@@ -150,6 +150,15 @@ fn a_patch_map_that_is_cut_off_anywhere_is_refused() {
     }
 }
 
+#[test]
+fn a_patch_map_whose_entries_overlap_its_header_is_refused() {
+    const ENTRIES_OFFSET: std::ops::Range<usize> = 25..29;
+    let mut bytes = map(1, GLYPH_KEYED, &[entry("a")]).bytes();
+    bytes[ENTRIES_OFFSET].copy_from_slice(&be(1, 4));
+    let font = IncrementalFont::new(&font_file(&[("IFT ", &bytes)]));
+    assert!(refused(font, "overlap").to_string().contains("overlap its"));
+}
+
 /// Format 1 has left the specification, and with it conform-format1-entry-index-maximum,
 /// conform-format1-glyph-count-matches, conform-format1-valid-format-number and
 /// remove-entries-format-1.
