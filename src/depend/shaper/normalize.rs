@@ -7,6 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+use std::sync::LazyLock;
 
 use harfrust::unicode::{Decomposed, combining_class, compose, decompose};
 use unicode_normalization::char::is_combining_mark;
@@ -47,7 +48,8 @@ impl Shaper<'_> {
                 || character == BENGALI_YYA
                 || (hebrew_forms && HEBREW_FORMS.contains(&character))
         };
-        let families = families();
+        static FAMILIES: LazyLock<Vec<Vec<Spelling>>> = LazyLock::new(families);
+        let families = &*FAMILIES;
         let composites: Vec<Vec<&Spelling>> = (families.iter())
             .map(|family| {
                 let mapped = family.iter().filter(|it| self.characters.has(it.character));

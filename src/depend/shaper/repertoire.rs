@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+use std::sync::LazyLock;
 
 use harfrust::{Buffer, Direction, ShapeOptions, ShapePlan, ShaperFont};
 use read_fonts::model::Font;
@@ -14,6 +15,8 @@ use crate::depend::characters::Characters;
 
 /// The two planes that hold every script but Han, and every mark but the variation selectors.
 const SCRIPT_PLANES: RangeInclusive<char> = '\0'..='\u{1FFFF}';
+static MARKS: LazyLock<Vec<char>> =
+    LazyLock::new(|| SCRIPT_PLANES.filter(|&it| is_combining_mark(it)).collect());
 /// The accents that any script may borrow.
 pub(super) const COMMON_ACCENTS: RangeInclusive<u32> = 0x300..=0x36F;
 /// Marks that stop normalisation, and that a font need not have.
@@ -95,8 +98,8 @@ impl Repertoire {
                     .iter()
                     .any(|it| scripts.contains(&it))
         };
-        let marks = SCRIPT_PLANES
-            .filter(|&it| is_combining_mark(it) && is_likely(it))
+        let marks = (MARKS.iter().copied())
+            .filter(|&it| is_likely(it))
             .map(u32::from)
             .filter(|mark| !VARIATION_SELECTORS.iter().any(|it| it.contains(mark)))
             .collect();

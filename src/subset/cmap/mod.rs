@@ -6,6 +6,7 @@
 mod subtable;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use read_fonts::tables::cmap::{CmapIterLimits, CmapSubtable, MapVariant, PlatformId};
 use read_fonts::types::{GlyphId, Tag};
@@ -20,6 +21,8 @@ pub(super) const CMAP: Tag = Tag::new(b"cmap");
 
 const MAX_MAPPINGS: Limit = Limit::new(1 << 21, "mappings in a cmap subtable");
 const LAST_BMP: u32 = 0xFFFF;
+/// Every character whose decomposition goes beyond the BMP is in this range.
+const WITH_ASTRAL_PARTS: Range<u32> = 0xF900..0x2FA20;
 /// Platform and encoding ids.
 const VARIATION_SEQUENCES: [u8; 4] = [0, 0, 0, 5];
 const WINDOWS_BMP: [u8; 4] = [0, 3, 0, 1];
@@ -92,13 +95,13 @@ impl Cmap {
         // One character beyond the BMP forces the costly format 12 on all the others, so it is
         // not enough there that its glyph is in the node: a shaper must be able to arrive at it.
         let mut parts = BTreeSet::new();
-        let codepoints = request
-            .codepoints
-            .iter()
-            .take_while(|&codepoint| codepoint <= u32::from(char::MAX));
+        let codepoints = (request.codepoints.iter_after(WITH_ASTRAL_PARTS.start - 1))
+            .take_while(|codepoint| WITH_ASTRAL_PARTS.contains(codepoint));
         for character in codepoints.filter_map(char::from_u32) {
             decompose_canonical(character, |part| {
-                parts.extend((u32::from(part) > LAST_BMP).then_some(u32::from(part)))
+                if part != character && u32::from(part) > LAST_BMP {
+                    parts.insert(u32::from(part));
+                }
             });
         }
         let reachable = |codepoint| {
