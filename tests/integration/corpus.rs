@@ -71,6 +71,8 @@ fn an_ambiguous_page_is_refused_with_its_cause() {
         (legacy(SHIFT_JIS, "\n"), "line 2 is not UTF-8"),
         (legacy(SHIFT_JIS, "<meta charset=klingon>"), "\"klingon\""),
         (legacy(SHIFT_JIS, "<meta charset=utf-8>"), "not valid UTF-8"),
+        // These bytes are also valid UTF-16.
+        (b"one two three four\n\0".to_vec(), "control bytes"),
     ] {
         let error = Corpus::default()
             .add("a.html", &bytes)

@@ -83,12 +83,14 @@ fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> Result<String, String> {
 /// UTF-16 without a byte order mark, in the order that gives more spaces, line ends and tags.
 fn unmarked_utf16(bytes: &[u8]) -> Option<String> {
     let is_text = |c: char| !c.is_control() || c.is_ascii_whitespace();
-    let landmarks = |text: &String| text.matches([' ', '\n', '<']).count();
+    let landmarks = |text: &str| text.matches([' ', '\n', '<']).count();
+    // UTF-8 with a stray NUL decodes as UTF-16 too, but loses nearly all of its landmarks.
+    let to_beat = std::str::from_utf8(bytes).map_or(0, landmarks) / 2;
     [UTF_16LE, UTF_16BE]
         .into_iter()
         .filter_map(|encoding| strictly(encoding, bytes).ok())
-        .filter(|text| text.chars().all(is_text) && landmarks(text) > 0)
-        .max_by_key(landmarks)
+        .filter(|text| text.chars().all(is_text) && landmarks(text) > to_beat)
+        .max_by_key(|text| landmarks(text))
 }
 
 /// The label in `<meta charset>`, a `Content-Type` meta element or an XML declaration.
