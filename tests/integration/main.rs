@@ -1,5 +1,6 @@
 //! Tests through the public interface and the command, in one binary so that it links once.
 
+mod capped;
 mod chain_encoding;
 mod chain_matching;
 mod chain_rules;

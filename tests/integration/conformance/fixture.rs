@@ -247,6 +247,35 @@ pub fn empty_patch(id: u8) -> Vec<u8> {
     glyph_patch(id, &[], &[], &[])
 }
 
+/// A glyph-keyed patch of map 1, of a hundred bytes, that decodes to 144 MiB.
+pub fn bomb() -> Vec<u8> {
+    // A meta-block of 16 MiB of one literal, from codes of one symbol each.
+    let block = [
+        (0, 1),
+        (2, 2),
+        (0xFF_FFFF, 24),
+        (0, 14),
+        (1, 4),
+        (0, 8),
+        (1, 4),
+        (504, 10),
+        (1, 4),
+        (0, 6),
+        (0xFF_A7BE, 24),
+    ];
+    let bits = [(0, 1)].into_iter().chain(block.repeat(9));
+    let bits: Vec<u8> = bits
+        .flat_map(|(value, count)| (0..count).map(move |bit| (value >> bit & 1) as u8))
+        .collect();
+    let mut patch = empty_patch(1)[..25].to_vec();
+    patch.extend([0xFF; 4]);
+    patch.extend(
+        bits.chunks(8)
+            .map(|bits| bits.iter().rev().fold(0, |byte, bit| byte << 1 | bit)),
+    );
+    patch
+}
+
 pub const DIFF: u8 = 0;
 pub const REPLACE: u8 = 1;
 pub const REMOVE: u8 = 2;
@@ -334,4 +363,14 @@ pub fn refused<T>(outcome: Result<T, Error>, words: &str) -> Error {
     let error = outcome.err().expect("an error");
     assert!(error.to_string().contains(words), "{error}");
     error
+}
+
+/// A map in which each entry has the one before it as its child, twice.
+pub fn ladder(depth: usize) -> Map {
+    let rungs = (0..depth).map(|below| entry("").all_of(&[below, below]));
+    map(
+        1,
+        FULL,
+        &Vec::from_iter([entry("a")].into_iter().chain(rungs)),
+    )
 }

@@ -82,14 +82,6 @@ fn patch_maps_are_bounded() {
 
 #[test]
 fn shared_children_are_visited_once_and_their_depth_is_bounded() {
-    let ladder = |depth: usize| {
-        let rungs = (0..depth).map(|below| entry("").all_of(&[below, below]));
-        map(
-            1,
-            FULL,
-            &[entry("a")].into_iter().chain(rungs).collect::<Vec<_>>(),
-        )
-    };
     assert_eq!(first_loads(&[ladder(1000)], &text("a")), [url(1, 1)]);
     beyond_limit(open(&[ladder(1001)]), "1000 levels of child entries");
 }
@@ -117,32 +109,8 @@ fn a_declared_length_is_not_taken_on_trust() {
 
 #[test]
 fn decoded_size_is_bounded() {
-    // A meta-block of 16 MiB of one literal, from codes of one symbol each.
-    let block = [
-        (0, 1),
-        (2, 2),
-        (0xFF_FFFF, 24),
-        (0, 14),
-        (1, 4),
-        (0, 8),
-        (1, 4),
-        (504, 10),
-        (1, 4),
-        (0, 6),
-        (0xFF_A7BE, 24),
-    ];
-    let bits = [(0, 1)].into_iter().chain(block.repeat(9));
-    let bits: Vec<u8> = bits
-        .flat_map(|(value, count)| (0..count).map(move |bit| (value >> bit & 1) as u8))
-        .collect();
-    let mut patch = empty_patch(1)[..25].to_vec();
-    patch.extend([0xFF; 4]);
-    patch.extend(
-        bits.chunks(8)
-            .map(|bits| bits.iter().rev().fold(0, |byte, bit| byte << 1 | bit)),
-    );
     beyond_limit(
-        apply(map(1, GLYPH_KEYED, &[]), &[], &patch),
+        apply(map(1, GLYPH_KEYED, &[]), &[], &bomb()),
         "134217728 bytes of decoded font data",
     );
 }
