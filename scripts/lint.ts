@@ -4,8 +4,13 @@ import { compile, modules } from "./lib/modules.ts";
 import { choose, run } from "./lib/process.ts";
 import { cargo } from "./lib/rust.ts";
 
-function clippy(...selection: string[]): Promise<void> {
-  return cargo(["clippy", ...selection, "--", "--deny=warnings"]);
+/**
+ * With the tests' dependencies and wasm-bindgen's always on, every set of features gives the font
+ * crates the same features, and they are checked once.
+ */
+function clippy(features: string): Promise<void> {
+  const selection = ["--no-default-features", `--features=${features},wasm-bindgen/default`];
+  return cargo(["clippy", "--all-targets", ...selection, "--", "--deny=warnings"]);
 }
 
 const LINTS = {
@@ -15,14 +20,8 @@ const LINTS = {
     await run("prettier", ["--check", "**/*.{js,ts,tsx}"]);
   },
   async rust() {
-    await clippy("--all-targets");
-    for (const features of [
-      "",
-      "shaper",
-      ...Object.values(modules).map((m) => m.features.join()),
-    ]) {
-      await clippy("--no-default-features", `--features=${features}`);
-    }
+    const ofModules = Object.values(modules).map((module) => module.features.join());
+    for (const features of ["default", "", "shaper", ...ofModules]) await clippy(features);
   },
   async typescript() {
     // The types of the wasm's bindings are generated.

@@ -91,7 +91,13 @@ const wasmToolchain = once(async (): Promise<Toolchain> => {
   await installDebian(DEBIAN_TOOLCHAIN, `building wasm without \`rustup target add ${WASM}\``);
   return {
     cargo: "/usr/bin/cargo",
-    args: ["-Zbuild-std=std,panic_abort"],
+    args: [
+      // Tests would add `test` themselves, and Cargo would then rebuild every dependency for them.
+      "-Zbuild-std=std,panic_abort,test",
+      // This crate is the slowest to compile, and little of it is used.
+      "-Zprofile-hint-mostly-unused",
+      "--config=profile.wasm.package.write-fonts.hint-mostly-unused=true",
+    ],
     env: {
       RUSTC: "/usr/bin/rustc",
       RUSTC_BOOTSTRAP: "1",
