@@ -1,8 +1,10 @@
 //! Fuzzes the target that `FUZZ_TARGET` names, after writing its seeds. Without that, lists them.
 #![no_main]
 
+mod mutate;
+
 use std::sync::LazyLock;
-use std::{env, fs, process};
+use std::{env, fs, panic, process};
 
 use iftkit_fuzz::{TARGETS, Target};
 
@@ -27,4 +29,30 @@ fn write_seeds() {
     }
 }
 
-libfuzzer_sys::fuzz_target!(init: write_seeds(), |input: &[u8]| (TARGET.run)(input));
+/// The encoder recovers from a panic in a subsetting library, so one there is a finding only if it
+/// gets out of the target. One in our own code always is.
+fn let_dependencies_unwind() {
+    panic::set_hook(Box::new(|panic| {
+        eprintln!("{panic}");
+        let file = panic.location().map_or("", |location| location.file());
+        if !file.contains("/registry/") {
+            process::abort();
+        }
+    }));
+}
+
+fn prepare() {
+    write_seeds();
+    let_dependencies_unwind();
+}
+
+libfuzzer_sys::fuzz_target!(init: prepare(), |input: &[u8]| (TARGET.run)(input));
+
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    let mut rng = fastrand::Rng::with_seed(seed.into());
+    if rng.u8(..3) == 0 || str::from_utf8(&data[..size]).is_ok() {
+        return libfuzzer_sys::fuzzer_mutate(data, size, max_size);
+    }
+    mutate::change_fields(&mut data[..size], &mut rng);
+    size
+});
