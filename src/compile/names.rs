@@ -106,7 +106,7 @@ pub(super) fn check_override(plan: &Plan) -> Result<()> {
     };
     let name = |id| url_template::expand(prefix, &EntryId::Numeric(id));
     // These differ in their highest digit, which only the op codes for a whole id insert.
-    let problem = match name(1 << 20) {
+    let reason = match name(1 << 20) {
         Err(error) => format!(
             "{error}; write text as its length and then its bytes, as in \"\\004ift/\\200\""
         ),
@@ -120,5 +120,5 @@ pub(super) fn check_override(plan: &Plan) -> Result<()> {
         }
         Ok(_) => return Ok(()),
     };
-    Err(plan.mistake(OVERRIDE_FIELD, None, problem).into())
+    Err(plan.mistake(OVERRIDE_FIELD, None, reason).into())
 }

@@ -57,6 +57,7 @@ pub enum Error {
     Font(String),
     /// The font is more intricate than real fonts are.
     #[error("the font's dependency graph passes the limit of {limit} {what}")]
+    #[non_exhaustive]
     Limit {
         /// What was counted.
         what: &'static str,

@@ -180,7 +180,9 @@ impl<'a> Source<'a> {
             None => segment::segment(&self.font, &self.graph, &self.audience, &options.settings())?,
         };
         plan.jump_ahead = options.jump_ahead.unwrap_or(plan.jump_ahead);
-        plan.use_prefetch_lists = options.prefetch.unwrap_or(plan.use_prefetch_lists);
+        plan.use_prefetch_lists = options
+            .use_prefetch_lists
+            .unwrap_or(plan.use_prefetch_lists);
         Ok(plan)
     }
 }

@@ -38,7 +38,7 @@ pub struct Options {
     /// Overrides the plan's [`jump_ahead`](Plan::jump_ahead).
     pub jump_ahead: Option<u32>,
     /// Overrides the plan's [`use_prefetch_lists`](Plan::use_prefetch_lists).
-    pub prefetch: Option<bool>,
+    pub use_prefetch_lists: Option<bool>,
 }
 
 impl Default for Options {
@@ -54,7 +54,7 @@ impl Default for Options {
             min_group_size: 4,
             mode: Mode::default(),
             jump_ahead: None,
-            prefetch: None,
+            use_prefetch_lists: None,
         }
     }
 }

@@ -27,15 +27,15 @@ impl Plan {
             let groups = format!("{field}.required_segments");
             for (field, group) in items(&groups, &condition.required_segments) {
                 if group.is_empty() {
-                    let problem = "the group lists no segment, so the condition can never be met";
-                    return Err(self.mistake(&field, None, problem.into()));
+                    let reason = "the group lists no segment, so the condition can never be met";
+                    return Err(self.mistake(&field, None, reason.into()));
                 }
                 self.check_segment_ids(&field, group)?;
             }
             let patch = condition.activated_patch;
             if !self.glyph_patches.contains_key(&patch) {
-                let problem = format!("glyph_patches has no patch {patch}");
-                return Err(self.mistake(&format!("{field}.activated_patch"), None, problem));
+                let reason = format!("glyph_patches has no patch {patch}");
+                return Err(self.mistake(&format!("{field}.activated_patch"), None, reason));
             }
         }
         self.check_codepoints("initial_codepoints", &self.initial_codepoints)?;
@@ -77,11 +77,11 @@ impl Plan {
         for (field, glyphs) in patches.chain([("initial_glyphs".to_owned(), &self.initial_glyphs)])
         {
             if let Some(&glyph) = glyphs.range(glyph_count..).next() {
-                let problem = format!(
+                let reason = format!(
                     "there is no glyph {glyph} in a font of {glyph_count} glyphs; \
                      was the plan made for another font?"
                 );
-                return Err(self.mistake(&field, Some(glyph), problem));
+                return Err(self.mistake(&field, Some(glyph), reason));
             }
         }
         self.check_ranges(|axis, AxisRange { start, end }| {
@@ -111,9 +111,9 @@ impl Plan {
             .range(u32::from(char::MAX) + 1..)
             .next()
             .map_or(Ok(()), |&value| {
-                let problem =
+                let reason =
                     format!("{value} (0x{value:X}) is above U+10FFFF, the last code point");
-                Err(self.mistake(field, Some(value), problem))
+                Err(self.mistake(field, Some(value), reason))
             })
     }
 
@@ -125,8 +125,8 @@ impl Plan {
     }
 
     fn check_tags(&self, field: &str, tags: &BTreeSet<String>) -> Result<(), Error> {
-        let problem = tags.iter().find_map(|text| tag(text).err());
-        problem.map_or(Ok(()), |problem| Err(self.mistake(field, None, problem)))
+        let reason = tags.iter().find_map(|text| tag(text).err());
+        reason.map_or(Ok(()), |reason| Err(self.mistake(field, None, reason)))
     }
 
     /// Runs `check` on each range of each design space.
@@ -142,8 +142,8 @@ impl Plan {
         );
         for (field, space) in [initial].into_iter().chain(added) {
             for (axis, range) in space {
-                check(axis, *range).map_err(|problem| {
-                    self.mistake(&format!("{field}.ranges[{axis}]"), None, problem)
+                check(axis, *range).map_err(|reason| {
+                    self.mistake(&format!("{field}.ranges[{axis}]"), None, reason)
                 })?;
             }
         }

@@ -25,7 +25,7 @@ pub enum Error {
         reason: String,
     },
     /// Something in the plan is wrong.
-    #[error("{}: {problem}", place(*line, field))]
+    #[error("{}: {reason}", place(*line, field))]
     #[non_exhaustive]
     Mistake {
         /// The line, counted from 1, if the plan was read from text.
@@ -33,7 +33,7 @@ pub enum Error {
         /// The path to the field, such as `glyph_patches[3]`. Empty outside any field.
         field: String,
         /// What is wrong.
-        problem: String,
+        reason: String,
     },
 }
 
@@ -80,7 +80,7 @@ impl std::fmt::Debug for Lines {
 
 impl Plan {
     /// An error about `field`, at the line of `number` in it if one is given.
-    pub(crate) fn mistake(&self, field: &str, number: Option<u32>, problem: String) -> Error {
+    pub(crate) fn mistake(&self, field: &str, number: Option<u32>, reason: String) -> Error {
         let line = self.lines.0.get(field).map(|lines| {
             let found = lines.numbers.iter().find(|(n, _)| Some(*n) == number);
             found.map_or(lines.start, |(_, line)| *line)
@@ -88,7 +88,7 @@ impl Plan {
         Error::Mistake {
             line,
             field: field.to_owned(),
-            problem,
+            reason,
         }
     }
 }

@@ -95,6 +95,7 @@ impl Plan {
 /// Code points and features. A subset definition matches if it has any one of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Segment {
     /// Unicode code points.
     pub codepoints: BTreeSet<u32>,
@@ -102,14 +103,35 @@ pub struct Segment {
     pub features: BTreeSet<String>,
 }
 
+impl Segment {
+    /// A segment of these code points and features.
+    pub fn new(codepoints: BTreeSet<u32>, features: BTreeSet<String>) -> Self {
+        Self {
+            codepoints,
+            features,
+        }
+    }
+}
+
 /// One way for a glyph-keyed patch to load.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct ActivationCondition {
     /// Groups of segment ids. Every group must have a segment that matches.
     pub required_segments: Vec<BTreeSet<u32>>,
     /// The id of the patch.
     pub activated_patch: u32,
+}
+
+impl ActivationCondition {
+    /// The condition under which a patch loads.
+    pub fn new(required_segments: Vec<BTreeSet<u32>>, activated_patch: u32) -> Self {
+        Self {
+            required_segments,
+            activated_patch,
+        }
+    }
 }
 
 /// A range for each axis, by tag.

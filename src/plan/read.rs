@@ -179,7 +179,7 @@ fn numbers(parser: &mut Parser) -> Read<BTreeSet<u32>> {
 
 fn tag(parser: &mut Parser) -> Result<String, Error> {
     let text = String::from_utf8_lossy(&parser.bytes()?).into_owned();
-    check::tag(&text).map_err(|problem| parser.error(problem))?;
+    check::tag(&text).map_err(|reason| parser.error(reason))?;
     Ok(text)
 }
 

@@ -35,15 +35,15 @@ impl<'a> Parser<'a> {
         self.tokens.line
     }
 
-    pub fn error(&self, problem: impl Into<String>) -> Error {
-        self.error_at(self.line(), problem)
+    pub fn error(&self, reason: impl Into<String>) -> Error {
+        self.error_at(self.line(), reason)
     }
 
-    pub fn error_at(&self, line: usize, problem: impl Into<String>) -> Error {
+    pub fn error_at(&self, line: usize, reason: impl Into<String>) -> Error {
         Error::Mistake {
             line: Some(line),
             field: self.path.join("."),
-            problem: problem.into(),
+            reason: reason.into(),
         }
     }
 
@@ -187,7 +187,7 @@ impl<'a> Parser<'a> {
     }
 
     fn token(&mut self) -> Result<Token<'a>, Error> {
-        self.tokens.take().map_err(|problem| self.error(problem))
+        self.tokens.take().map_err(|reason| self.error(reason))
     }
 
     fn expected(&self, what: &str, found: &Token) -> Error {

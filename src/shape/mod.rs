@@ -48,14 +48,15 @@ pub enum Error {
     #[error("{0}")]
     Limit(String),
     /// There is a mistake in the rules.
-    #[error("line {line}, column {column}: {message}")]
+    #[error("line {line}, column {column}: {reason}")]
+    #[non_exhaustive]
     Rules {
         /// The line, from 1.
         line: usize,
         /// The character in the line, from 1.
         column: usize,
         /// What is wrong.
-        message: String,
+        reason: String,
     },
 }
 

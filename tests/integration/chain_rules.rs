@@ -229,7 +229,8 @@ fn errors_give_their_line_and_column() {
             Err(Error::Rules {
                 line,
                 column,
-                message,
+                reason: message,
+                ..
             }) => {
                 assert!(message.contains(cause), "{rules}: {message}");
                 assert_eq!((line, column), place, "{rules}: {message}");

@@ -28,28 +28,13 @@ fn every_field() -> Plan {
     let space = |axis: &str, start, end| [(axis.to_owned(), AxisRange { start, end })].into();
     let mut plan = Plan::default();
     plan.segments = [
-        (
-            1,
-            Segment {
-                codepoints: [65, 66].into(),
-                features: ["smcp".into()].into(),
-            },
-        ),
-        (
-            2,
-            Segment {
-                codepoints: [67].into(),
-                features: [].into(),
-            },
-        ),
+        (1, Segment::new([65, 66].into(), ["smcp".into()].into())),
+        (2, Segment::new([67].into(), [].into())),
     ]
     .into();
     plan.glyph_patches = [(7, [3, 4].into())].into();
     let required_segments = vec![[1].into(), [2].into()];
-    plan.glyph_patch_conditions = vec![ActivationCondition {
-        required_segments,
-        activated_patch: 7,
-    }];
+    plan.glyph_patch_conditions = vec![ActivationCondition::new(required_segments, 7)];
     plan.jump_ahead = 2;
     plan.use_prefetch_lists = true;
     plan.max_depth = 3;
@@ -261,7 +246,7 @@ fn a_mistake_is_reported_with_its_line_and_field() {
         let Err(Error::Mistake {
             line,
             field,
-            problem,
+            reason,
             ..
         }) = parse(text)
         else {
@@ -272,7 +257,7 @@ fn a_mistake_is_reported_with_its_line_and_field() {
             (Some(expected_line), expected_field),
             "{text}"
         );
-        assert!(problem.contains(words), "{text}: {problem}");
+        assert!(reason.contains(words), "{text}: {reason}");
     }
 }
 

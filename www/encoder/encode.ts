@@ -33,7 +33,7 @@ export interface EncodeOptions {
   /** Overrides the plan's `jumpAhead`. */
   jumpAhead?: number;
   /** Overrides the plan's `usePrefetchLists`. */
-  prefetch?: boolean;
+  usePrefetchLists?: boolean;
   /** Called as `encode` goes on. If it throws, `encode` stops and rejects with that. */
   onProgress?: (progress: EncodeProgress) => void;
 }

@@ -46,7 +46,7 @@ export interface Settings {
   plan: File | undefined;
   mode: EncodeOptions["mode"];
   jumpAhead: number | undefined;
-  prefetch: boolean | undefined;
+  usePrefetchLists: boolean | undefined;
   segmentSize: number | undefined;
 }
 
@@ -57,7 +57,7 @@ export const DEFAULT_SETTINGS: Settings = {
   plan: undefined,
   mode: undefined,
   jumpAhead: undefined,
-  prefetch: undefined,
+  usePrefetchLists: undefined,
   segmentSize: undefined,
 };
 

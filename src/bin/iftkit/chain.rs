@@ -11,7 +11,7 @@ use crate::patches::read_file;
 /// Add complex chain lookups, and the lookups that they call, to a font.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A TrueType, OpenType, WOFF or WOFF2 font
+    /// A TTF, OTF, WOFF, WOFF2 or collection file
     font: PathBuf,
     /// The rules, in a language close to that of feature files
     #[arg(long, value_name = "FILE")]

@@ -28,6 +28,12 @@ pub fn note(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
 
+/// Ends the command as a mistake in its arguments does.
+pub fn wrong_usage(message: &str) -> ! {
+    let message = printable(message) + "\n";
+    clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit()
+}
+
 /// Keeps names and text from a font from steering the terminal.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{FFFD}")

@@ -11,7 +11,7 @@ use crate::console;
 /// Show which glyphs depend on which, or why a text needs each of its glyphs.
 #[derive(clap::Args)]
 pub struct Args {
-    /// An OpenType, WOFF or WOFF2 font, or a collection.
+    /// A TTF, OTF, WOFF, WOFF2 or collection file.
     font: PathBuf,
     /// Show the glyphs that this text can need, and the rules that bring each one in.
     #[arg(long, allow_hyphen_values = true)]
@@ -25,7 +25,7 @@ pub struct Args {
     /// The face of a collection.
     #[arg(long, value_name = "N", default_value_t = 0)]
     face: u32,
-    /// Print JSON.
+    /// Report as JSON.
     #[arg(long)]
     json: bool,
 }

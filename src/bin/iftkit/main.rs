@@ -10,10 +10,13 @@ mod inspect;
 mod patches;
 mod plan;
 mod planning;
+mod setting;
 mod shape;
 mod verify;
 
+use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
 
 use clap::{Parser, Subcommand};
 
@@ -50,8 +53,21 @@ fn run(command: Command) -> console::Result {
     }
 }
 
+/// Turns a panic into an error, since not every font library checks its input. One that the
+/// encoder recovers from is not printed at all.
+fn guarded(work: impl FnOnce() -> console::Result) -> console::Result {
+    static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
+    let last_panic = || LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner);
+    panic::set_hook(Box::new(move |panic| *last_panic() = panic.to_string()));
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
+        let advice = "the input may be damaged, or this is a bug in iftkit";
+        Err(format!("{advice} ({})", last_panic()).into())
+    })
+}
+
 fn main() -> ExitCode {
-    match run(Cli::parse().command) {
+    let command = Cli::parse().command;
+    match guarded(|| run(command)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::note(format_args!("error: {error}"));

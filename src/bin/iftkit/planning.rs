@@ -36,7 +36,7 @@ pub struct Planning {
     jump_ahead: Option<u32>,
     /// Whether such jumps prefetch single-segment patches [default: the plan's]
     #[arg(long, value_name = "BOOL")]
-    prefetch: Option<bool>,
+    use_prefetch_lists: Option<bool>,
     /// For tests and teaching: segments of N code points, with exact conditions and no merging
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     segment_size: Option<u32>,
@@ -62,7 +62,7 @@ impl Planning {
             Mode::TableKeyed => encode::Mode::TableKeyed,
         };
         options.jump_ahead = self.jump_ahead;
-        options.prefetch = self.prefetch;
+        options.use_prefetch_lists = self.use_prefetch_lists;
         options.segment_size = self.segment_size;
         let mut seen = HashSet::new();
         for path in &self.corpus {

@@ -13,6 +13,7 @@ use serde::de::{DeserializeOwned, IntoDeserializer, value};
 use crate::chain;
 use crate::console::{self, Result};
 use crate::patches::read_file;
+use crate::setting::{Setting, read_text};
 
 /// How many glyphs a step shows on each side of those that it matched or changed.
 const CONTEXT: usize = 4;
@@ -21,28 +22,19 @@ const CONTEXT: usize = 4;
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("input").required(true)))]
 pub struct Args {
-    /// A TrueType, OpenType, WOFF or WOFF2 font
+    /// A TTF, OTF, WOFF, WOFF2 or collection file
     font: PathBuf,
     /// The text, shaped as one run
     #[arg(long, group = "input", allow_hyphen_values = true)]
     text: Option<String>,
-    /// A UTF-8 file that holds the text
+    /// A file that holds the text
     #[arg(long, group = "input", value_name = "FILE")]
     text_file: Option<PathBuf>,
     /// harfrust or trace [default: trace for steps, behaviours and complex chains, else harfrust]
     #[arg(long, value_parser = named::<Engine>)]
     engine: Option<Engine>,
-    /// A feature to turn on or off, such as smcp, -liga, salt=2 or smcp[3:5]
-    #[arg(
-        long,
-        value_name = "TAG",
-        value_delimiter = ',',
-        allow_hyphen_values = true
-    )]
-    feature: Vec<String>,
-    /// A position on a variation axis, such as wght=700
-    #[arg(long, value_name = "TAG=VALUE", value_delimiter = ',', value_parser = axis)]
-    axis: Vec<(String, f32)>,
+    #[command(flatten)]
+    setting: Setting,
     /// ltr, rtl, ttb or btt [default: that of the script]
     #[arg(long, value_parser = named::<Direction>)]
     direction: Option<Direction>,
@@ -81,19 +73,13 @@ enum Report<'a> {
 
 pub fn run(args: Args) -> Result {
     let text = match &args.text_file {
-        Some(path) => {
-            let not_utf8 = |_| format!("{} is not UTF-8 text", path.display());
-            let text = String::from_utf8(read_file(path)?).map_err(not_utf8)?;
-            text.trim_start_matches('\u{FEFF}')
-                .trim_end_matches(['\r', '\n'])
-                .to_owned()
-        }
+        Some(path) => read_text(path)?.trim_end_matches(['\r', '\n']).to_owned(),
         None => args.text.unwrap_or_default(),
     };
     let mut options = Options::default();
     options.engine = args.engine;
-    options.features = args.feature;
-    options.axes = args.axis.into_iter().collect();
+    options.features = args.setting.feature;
+    options.axes = args.setting.axis.into_iter().collect();
     options.direction = args.direction;
     options.script = args.script;
     options.language = args.language;
@@ -108,9 +94,7 @@ pub fn run(args: Args) -> Result {
         }
     };
     let shaped = match shape::shape(&font, &text, &options) {
-        Err(Error::Options(message)) => {
-            clap::Error::raw(clap::error::ErrorKind::InvalidValue, message + "\n").exit()
-        }
+        Err(Error::Options(message)) => console::wrong_usage(&message),
         result => result.map_err(|error| format!("{}: {error}", args.font.display()))?,
     };
     for warning in &shaped.warnings {
@@ -127,13 +111,6 @@ pub fn run(args: Args) -> Result {
 /// Reads a value by the name that it has in JSON.
 fn named<T: DeserializeOwned>(name: &str) -> std::result::Result<T, value::Error> {
     T::deserialize(name.to_lowercase().into_deserializer())
-}
-
-pub fn axis(text: &str) -> std::result::Result<(String, f32), &'static str> {
-    let parts = text.split_once('=');
-    parts
-        .and_then(|(tag, value)| Some((tag.to_owned(), value.parse().ok()?)))
-        .ok_or("write an axis as wght=400")
 }
 
 fn name(shaped: &Shaped, glyph: u32) -> &str {

@@ -6,7 +6,7 @@ use iftkit::verify::{Error, Options, Report, verify};
 
 use crate::console::{self, Result};
 use crate::patches::{Patches, read_file};
-use crate::shape::axis;
+use crate::setting::{Setting, read_text};
 
 /// Check that an encoding, from any encoder, renders as its source font does.
 #[derive(clap::Args)]
@@ -19,20 +19,11 @@ pub struct Args {
     /// A text of your own to compare too
     #[arg(long, allow_hyphen_values = true)]
     text: Vec<String>,
-    /// A UTF-8 file of such texts, one a line
+    /// A file of such texts, one a line
     #[arg(long, value_name = "FILE")]
     text_file: Vec<PathBuf>,
-    /// A feature for your texts, such as smcp, -liga or salt=2
-    #[arg(
-        long,
-        value_name = "TAG",
-        value_delimiter = ',',
-        allow_hyphen_values = true
-    )]
-    feature: Vec<String>,
-    /// A position on a variation axis for your texts, such as wght=700
-    #[arg(long, value_name = "TAG=VALUE", value_delimiter = ',', value_parser = axis)]
-    axis: Vec<(String, f32)>,
+    #[command(flatten)]
+    setting: Setting,
     /// The most texts to make from the font's rules, beyond its single characters
     #[arg(long, value_name = "N", default_value_t = Options::default().max_texts)]
     max_texts: usize,
@@ -48,16 +39,13 @@ pub fn run(args: Args) -> Result {
     let mut options = Options::default();
     options.texts = args.text;
     for path in &args.text_file {
-        let text = String::from_utf8(read_file(path)?)
-            .map_err(|_| format!("{} is not UTF-8 text", path.display()))?;
-        options.texts.extend(
-            text.trim_start_matches('\u{FEFF}')
-                .split(['\r', '\n'])
-                .map(str::to_owned),
-        );
+        let text = read_text(path)?;
+        options
+            .texts
+            .extend(text.split(['\r', '\n']).map(str::to_owned));
     }
-    options.features = args.feature;
-    options.axes = args.axis.into_iter().collect();
+    options.features = args.setting.feature;
+    options.axes = args.setting.axis.into_iter().collect();
     options.max_texts = args.max_texts;
 
     let (source, ift_font) = (read_file(&args.font)?, read_file(&args.ift_font)?);
@@ -71,9 +59,7 @@ pub fn run(args: Args) -> Result {
         |_, _| (),
     ) {
         Ok(report) => report,
-        Err(Error::Options(message)) => {
-            clap::Error::raw(clap::error::ErrorKind::InvalidValue, message + "\n").exit()
-        }
+        Err(Error::Options(message)) => console::wrong_usage(&message),
         Err(error @ Error::Source(_)) => {
             return Err(format!("{}: {error}", args.font.display()).into());
         }

@@ -18,11 +18,11 @@ pub(super) struct Place {
 }
 
 impl Place {
-    pub fn error(self, message: impl Into<String>) -> Error {
+    pub fn error(self, reason: impl Into<String>) -> Error {
         Error::Rules {
             line: self.line,
             column: self.column,
-            message: message.into(),
+            reason: reason.into(),
         }
     }
 }

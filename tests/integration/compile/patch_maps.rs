@@ -49,13 +49,7 @@ fn a_glyph_patch_loads_exactly_when_one_of_its_conditions_is_met() {
             .filter(|_| random.u8(..30) == 0)
             .map(|&tag| tag.into())
             .collect();
-        plan.segments.insert(
-            id,
-            Segment {
-                codepoints,
-                features,
-            },
-        );
+        plan.segments.insert(id, Segment::new(codepoints, features));
     }
     // Each patch is known by its one glyph.
     for glyph in ('!'..='~').map(|character| glyph_id(&source, character)) {
@@ -68,10 +62,8 @@ fn a_glyph_patch_loads_exactly_when_one_of_its_conditions_is_met() {
             let required_segments = (0..groups)
                 .map(|_| (0..size).map(|_| random.u32(..SEGMENTS)).collect())
                 .collect();
-            plan.glyph_patch_conditions.push(ActivationCondition {
-                required_segments,
-                activated_patch: glyph,
-            });
+            plan.glyph_patch_conditions
+                .push(ActivationCondition::new(required_segments, glyph));
         }
     }
     let mut options = Options::default();

@@ -124,7 +124,7 @@ function Audience({ settings, change }: FieldsProps) {
 }
 
 function Structure({ settings, change }: FieldsProps) {
-  const { mode, prefetch, plan } = settings;
+  const { mode, usePrefetchLists, plan } = settings;
   const planned = plan !== undefined;
   const numberInput = (key: "jumpAhead" | "segmentSize") => (
     <input
@@ -167,9 +167,9 @@ function Structure({ settings, change }: FieldsProps) {
         <label class="field">
           Prefetch lists
           <select
-            value={prefetch === undefined ? "" : String(prefetch)}
+            value={usePrefetchLists === undefined ? "" : String(usePrefetchLists)}
             onChange={({ currentTarget: { value } }) =>
-              change({ prefetch: value ? value === "true" : undefined })
+              change({ usePrefetchLists: value ? value === "true" : undefined })
             }
           >
             <option value="">Automatic</option>

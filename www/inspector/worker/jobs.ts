@@ -22,12 +22,20 @@ export async function faces(location: Blob | string): Promise<string[]> {
 }
 
 async function encoderOptions(settings: Settings): Promise<encoder.EncodeOptions> {
-  const { language, text, siteFiles, plan, mode, jumpAhead, prefetch, segmentSize } = settings;
-  if (plan) return { plan: await read(plan), jumpAhead, prefetch };
+  const { language, text, siteFiles, plan, mode, jumpAhead, usePrefetchLists, segmentSize } =
+    settings;
+  if (plan) return { plan: await read(plan), jumpAhead, usePrefetchLists };
   const corpus: encoder.EncodeOptions["corpus"] = [];
   for (const file of siteFiles) corpus.push({ path: file.name, bytes: await read(file) });
   if (text.trim()) corpus.push({ path: "text.txt", bytes: text });
-  return { language: language.trim() || undefined, corpus, mode, jumpAhead, prefetch, segmentSize };
+  return {
+    language: language.trim() || undefined,
+    corpus,
+    mode,
+    jumpAhead,
+    usePrefetchLists,
+    segmentSize,
+  };
 }
 
 export async function encode(
