@@ -1,17 +1,19 @@
 // Numbers and errors in words.
 
-const LOCALE = "en";
+// `toLocaleString` would make a format for each number, and the first takes tens of milliseconds.
+const WHOLE = new Intl.NumberFormat("en");
+const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const PERCENT = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 2 });
 
 /** A size in decimal units, such as `14.2 kB`. */
 export function size(bytes: number): string {
-  const scaled = (unit: number) =>
-    (bytes / unit).toLocaleString(LOCALE, { maximumSignificantDigits: 3 });
+  const scaled = (unit: number) => THREE_DIGITS.format(bytes / unit);
   if (bytes < 1000) return `${Math.round(bytes)} B`;
   return bytes < 999_500 ? `${scaled(1e3)} kB` : `${scaled(1e6)} MB`;
 }
 
 export function number(value: number): string {
-  return Math.round(value).toLocaleString(LOCALE);
+  return WHOLE.format(Math.round(value));
 }
 
 /** A number with its noun, such as `1 patch` or `1,200 patches`. */
@@ -24,7 +26,7 @@ export function patches(value: number): string {
 }
 
 export function percent(part: number, whole: number): string {
-  return (part / whole).toLocaleString(LOCALE, { style: "percent", maximumSignificantDigits: 2 });
+  return PERCENT.format(part / whole);
 }
 
 export function totalBytes(items: readonly { bytes: number }[]): number {

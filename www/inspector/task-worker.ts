@@ -1,5 +1,6 @@
 // The page's side of a worker. All work on fonts happens there, so the page never stalls.
 
+import { nextTask } from "../loader/tasks.ts";
 import type { Progress, Reply, Request, Tasks } from "./worker/main.ts";
 
 export type Input<Name extends keyof Tasks> = Parameters<Tasks[Name]>[0];
@@ -28,9 +29,12 @@ export class TaskWorker {
         pending?.onProgress?.(data.progress);
         return;
       }
-      this.#pending.delete(data.id);
-      if ("error" in data) pending?.reject(new Error(data.error));
-      else pending?.resolve(data.output as never);
+      // Unpacking a large answer is enough for one task, so drawing it gets the next.
+      void nextTask().then(() => {
+        this.#pending.delete(data.id);
+        if ("error" in data) pending?.reject(new Error(data.error));
+        else pending?.resolve(data.output as never);
+      });
     };
   }
 
