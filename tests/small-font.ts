@@ -47,3 +47,27 @@ export function smallSourceSans(path) {
   }
   return small;
 }
+
+/** A font with a CBLC table that lists a strike which is not there, on which skera panics. */
+export function withDamagedBitmaps(font) {
+  const tables = [
+    ["CBDT", Buffer.from([0, 3, 0, 0])],
+    ["CBLC", Buffer.from([0, 3, 0, 0, 0, 0, 0, 1])],
+  ];
+  for (let index = 0; index < font.readUInt16BE(4); index++) {
+    const record = font.subarray(12 + 16 * index);
+    const data = font.subarray(record.readUInt32BE(8)).subarray(0, record.readUInt32BE(12));
+    tables.push([record.toString("latin1", 0, 4), data]);
+  }
+  const directory = Buffer.alloc(12 + 16 * tables.length);
+  font.copy(directory, 0, 0, 4);
+  directory.writeUInt16BE(tables.length, 4);
+  let offset = directory.length;
+  for (const [index, [tag, data]] of tables.entries()) {
+    directory.write(tag, 12 + 16 * index);
+    directory.writeUInt32BE(offset, 20 + 16 * index);
+    directory.writeUInt32BE(data.length, 24 + 16 * index);
+    offset += data.length;
+  }
+  return Buffer.concat([directory, ...tables.map(([, data]) => data)]);
+}

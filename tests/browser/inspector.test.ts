@@ -18,6 +18,7 @@ import { encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { packageFile, shared } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 import { serve } from "../../scripts/lib/server.ts";
+import { smallSourceSans, withDamagedBitmaps } from "../small-font.ts";
 import { InspectorPage } from "./inspector-page.ts";
 import { useBrowser } from "./site.ts";
 
@@ -234,6 +235,7 @@ test("cancelling and bad input leave the last result in use", async (t) => {
   assert.equal(await page.$("progress"), null);
   await stillWorks("cancelled");
 
+  const small = smallSourceSans("TTF/SourceSans3-Regular.ttf");
   const dying = (request, response, next) => {
     if (!request.url.endsWith("/worker.js")) return next();
     response.writeHead(200, { "content-type": "text/javascript" }).end("throw new RangeError()");
@@ -244,6 +246,7 @@ test("cancelling and bad input leave the last result in use", async (t) => {
     [write("cut.ttf", readFileSync(FONT).subarray(0, 5000)), /cut off/],
     [write("bad.zip", "PK"), /ZIP cannot be read/],
     [FONT, /worker stopped/, dying],
+    [write("panic.ttf", withDamagedBitmaps(readFileSync(small))), /may be damaged/],
   ]) {
     server.intercept = intercept;
     await inspector.choose(file);
@@ -252,6 +255,8 @@ test("cancelling and bad input leave the last result in use", async (t) => {
     await inspector.click("Dismiss");
   }
   await stillWorks("failed");
+  await inspector.choose(small);
+  await page.waitForFunction(() => document.querySelector("h1").textContent === "Source Sans 3");
 });
 
 test("a font's name stays text, in the inspector and in the example page", async (t) => {

@@ -1,7 +1,7 @@
 // `iftkit/encoder` in Node, judged against the command.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -10,6 +10,7 @@ import * as encoder from "iftkit/encoder";
 import { encode as encodeWithCommand, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { packageFile, root } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
+import { smallSourceSans, withDamagedBitmaps } from "../small-font.ts";
 
 const PATH = packageFile("@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf");
 const font = readFileSync(PATH);
@@ -129,6 +130,26 @@ test("an exception from onProgress stops the work, and the next call succeeds", 
   await assert.rejects(encoder.encode(font, { plan, onProgress }), /enough/);
   assert.deepEqual([...stages], ["depend", "segment", "compile"]);
   assert.equal((await encoder.shape(font, "a")).glyphs.length, 1);
+});
+
+test("an instance in which a dependency panics is replaced", async () => {
+  const good = readFileSync(smallSourceSans("TTF/SourceSans3-Regular.ttf"));
+  for (let time = 0; time < 2; time++) {
+    await assert.rejects(encoder.encode(withDamagedBitmaps(good)), /may be damaged.*panicked/);
+  }
+  assert.ok((await encoder.encode(good)).patches.length > 0);
+});
+
+test("the command carries whole a table on which a dependency panics", (t) => {
+  const folder = mkdtempSync(join(tmpdir(), "iftkit-encoder-"));
+  t.after(() => rmSync(folder, { recursive: true }));
+  const good = readFileSync(smallSourceSans("TTF/SourceSans3-Regular.ttf"));
+  writeFileSync(join(folder, "font.ttf"), withDamagedBitmaps(good));
+  const args = ["encode", join(folder, "font.ttf"), "-o", join(folder, "fonts")];
+  const { status, stderr } = spawnSync(command, args, { encoding: "utf8" });
+  assert.equal(status, 0);
+  assert.match(stderr, /'CBLC' table .* is carried whole/);
+  assert.doesNotMatch(stderr, /panicked/);
 });
 
 test("an instance that runs out of memory is replaced", () => {
