@@ -48,9 +48,11 @@ export async function cargoTool(
   const found = [which(program), ours].find((path) => path !== undefined && accept(path));
   if (found) return found;
   say(`Installing ${program} into ${tools}`);
-  await cargo(["install", "--quiet", "--locked", "--debug", "--force", "--root", tools, ...crate], {
-    CARGO_PROFILE_DEV_DEBUG: "false",
-    CARGO_TARGET_DIR: join(tools, "build"),
+  const install = ["install", "--quiet", "--debug", "--force", "--root", tools, ...crate];
+  const env = { CARGO_PROFILE_DEV_DEBUG: "false", CARGO_TARGET_DIR: join(tools, "build") };
+  await cargo([...install, "--locked"], env).catch(() => {
+    say(`Trying again with the registry's latest versions of ${program}'s dependencies`);
+    return cargo(install, env);
   });
   return ours;
 }
