@@ -18,9 +18,8 @@ const repository = pathToFileURL(root).href;
 
 /** Installs the command with the given source, then encodes, extends and verifies a font. */
 async function checkCommand(folder: string, source: string[]): Promise<void> {
-  await cargo(["install", "--locked", "--root", folder, ...source], {
-    CARGO_TARGET_DIR: join(target, "installations"),
-  });
+  // The checkout's build of the dependencies serves. The crate itself comes from `source`.
+  await cargo(["install", "--locked", "--root", folder, ...source], { CARGO_TARGET_DIR: target });
   const iftkit = (...args: string[]) => run(join(folder, "bin/iftkit"), args, { cwd: folder });
   await iftkit("encode", NOTO_SANS_JP, "-o", "fonts");
   const font = join("fonts", readEncoding(NOTO_SANS_JP, join(folder, "fonts")).font);
