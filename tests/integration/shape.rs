@@ -280,6 +280,16 @@ fn the_command_prints_glyphs_steps_and_errors() {
     let report: Value = serde_json::from_str(&report).unwrap();
     assert_eq!(report["steps"][0]["after"][0]["ligatureBase"], true);
 
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let utf16 = "\u{FEFF}fit\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    fs::write(&file, Vec::from_iter(utf16)).unwrap();
+    let path = file.path();
+    let from_file: [&dyn AsRef<std::ffi::OsStr>; 5] =
+        [&"shape", &roboto, &"--text-file", &path, &"--steps"];
+    assert_eq!(succeeds(&from_file), words);
+    fs::write(&file, b"caf\xE9").unwrap();
+    assert!(fails(&from_file).contains("save it as UTF-8"));
+
     for flag in [
         "--feature=ligatures!",
         "--script=Latin",

@@ -5,6 +5,9 @@ use std::path::Path;
 use crate::console::Result;
 use crate::patches::read_file;
 
+/// It begins with the mark of UTF-16, so such a file would pass as text that is half NULs.
+const UTF32_MARK: &[u8] = b"\xFF\xFE\0\0";
+
 #[derive(clap::Args)]
 pub struct Setting {
     /// A feature to turn on or off in your text, such as smcp, -liga, salt=2 or smcp[3:5]
@@ -24,8 +27,7 @@ pub struct Setting {
 pub fn read_text(path: &Path) -> Result<String> {
     let bytes = read_file(path)?;
     let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
-    // UTF-32, and UTF-16 without its mark, would pass as text that is mostly NULs.
-    if is_damaged || text.contains('\0') {
+    if is_damaged || bytes.starts_with(UTF32_MARK) {
         let advice = "is neither UTF-8 nor UTF-16 with a byte order mark; save it as UTF-8";
         return Err(format!("{} {advice}", path.display()).into());
     }
