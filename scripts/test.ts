@@ -44,4 +44,8 @@ const SUITES: Record<string, Suite> = {
 
 const suites = choose(SUITES, process.argv.slice(2));
 await together(suites.flatMap((suite) => suite.needs.map((step) => step())));
-for (const suite of suites) await suite.run();
+// One suite's failure does not hide another's.
+const failures: string[] = [];
+for (const suite of suites)
+  await suite.run().catch((error: unknown) => failures.push(String(error)));
+if (failures.length > 0) throw new Error(failures.join("\n"));

@@ -2,7 +2,7 @@
 
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import { packageFile, pkg, root, target } from "./paths.ts";
 import { run, say, together } from "./process.ts";
 import { cargoWasm, wasmBindgen, wasmOutput } from "./rust.ts";
@@ -53,7 +53,9 @@ export function compiledPath(module: Module): string {
 /** Cargo cannot tell what is up to date, because it writes every module to the same file. */
 function fingerprint({ features, rustc, wasmBindgen, wasmOpt }: Module): string {
   const hash = createHash("sha256").update(JSON.stringify([features, rustc, wasmBindgen, wasmOpt]));
-  const sources = readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" });
+  const files = readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" });
+  // The command is no part of any module.
+  const sources = files.filter((name) => !name.startsWith(`bin${sep}`));
   for (const name of ["Cargo.toml", "Cargo.lock", ...sources.sort().map((s) => join("src", s))]) {
     const path = join(root, name);
     if (statSync(path).isFile()) hash.update(name).update(readFileSync(path));
