@@ -1,11 +1,12 @@
-// Lints all JavaScript and TypeScript. Tests need no types, so they get the rules that use none.
+// Lints all JavaScript and TypeScript. Tests need no types, and the example sites have packages of
+// their own, so they get the rules that use none.
 
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist", "pkg", "target", "fuzz"] },
+  { ignores: ["dist", "pkg", "target", "fuzz", "examples/*/{dist,public,.astro}"] },
   js.configs.recommended,
   ts.configs.strictTypeChecked,
   {
@@ -18,5 +19,7 @@ export default defineConfig(
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
     },
   },
-  { files: ["tests/**"], extends: [ts.configs.disableTypeChecked] },
+  // The plugin also runs in Vite 6, which lacks the newer names.
+  { files: ["www/vite/**"], rules: { "@typescript-eslint/no-deprecated": "off" } },
+  { files: ["tests/**", "examples/**"], extends: [ts.configs.disableTypeChecked] },
 );

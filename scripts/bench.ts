@@ -3,11 +3,11 @@
 
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { installTestData } from "./lib/debian.ts";
 import { buildAll } from "./lib/dist.ts";
+import { installTestData } from "./lib/needs.ts";
 import { root, target } from "./lib/paths.ts";
 import { choose, run } from "./lib/process.ts";
-import { cargo, cargoWasm } from "./lib/rust.ts";
+import { cargo, cargoWasm, executable } from "./lib/rust.ts";
 
 const WASM_TIMEOUT_SECONDS = 900;
 
@@ -21,7 +21,7 @@ async function runScripts(path: string): Promise<void> {
   const folder = join(root, path);
   for (const name of readdirSync(folder).filter((file) => file.endsWith(".bench.ts"))) {
     await run(process.execPath, ["--import=tsx", join(folder, name)], {
-      env: { IFTKIT: join(target, "release", "iftkit") },
+      env: { IFTKIT: join(target, "release", executable("iftkit")) },
     });
   }
 }

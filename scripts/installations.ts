@@ -9,8 +9,8 @@ import { launch } from "./lib/browser.ts";
 import { assertPageWorks, install, pack, pageUsing, writeFiles } from "./lib/consumer.ts";
 import { NOTO_SANS_JP, readEncoding } from "./lib/fonts.ts";
 import { root, target } from "./lib/paths.ts";
-import { choose, run, say } from "./lib/process.ts";
-import { cargo, lockedVersion } from "./lib/rust.ts";
+import { choose, run, runPackage, say } from "./lib/process.ts";
+import { cargo, executable, lockedVersion } from "./lib/rust.ts";
 import { serve } from "./lib/server.ts";
 
 const TEXT = "憂鬱な薔薇、Waffle";
@@ -19,8 +19,11 @@ const repository = pathToFileURL(root).href;
 /** Installs the command with the given source, then encodes, extends and verifies a font. */
 async function checkCommand(folder: string, source: string[]): Promise<void> {
   // The checkout's build of the dependencies serves. The crate itself comes from `source`.
-  await cargo(["install", "--locked", "--root", folder, ...source], { CARGO_TARGET_DIR: target });
-  const iftkit = (...args: string[]) => run(join(folder, "bin/iftkit"), args, { cwd: folder });
+  await cargo(["install", "--root", folder, ...source], {
+    env: { CARGO_TARGET_DIR: target },
+  });
+  const iftkit = (...args: string[]) =>
+    run(join(folder, "bin", executable("iftkit")), args, { cwd: folder });
   await iftkit("encode", NOTO_SANS_JP, "-o", "fonts");
   const font = join("fonts", readEncoding(NOTO_SANS_JP, join(folder, "fonts")).font);
   await iftkit("extend", font, "--text", TEXT, "-o", "extended.ttf");
@@ -53,9 +56,13 @@ async function checkPackage(folder: string): Promise<void> {
   writeFiles(folder, { "main.js": MAIN_JOB, "main.ts": MAIN_JOB });
   await run(process.execPath, ["main.js"], { cwd: folder, env: { PATH: "" } });
   const nodeTypes = ["--typeRoots", join(root, "node_modules/@types"), "--types", "node"];
-  await run("tsc", ["--strict", "--noEmit", "--module", "nodenext", ...nodeTypes, "main.ts"], {
-    cwd: folder,
-  });
+  await runPackage(
+    "typescript/bin/tsc",
+    ["--strict", "--noEmit", "--module", "nodenext", ...nodeTypes, "main.ts"],
+    {
+      cwd: folder,
+    },
+  );
 
   const encoding = readEncoding(NOTO_SANS_JP, join(folder, "fonts"));
   const page = pageUsing(encoding, "/node_modules/iftkit/dist/auto.js", TEXT);
@@ -72,7 +79,7 @@ async function checkPackage(folder: string): Promise<void> {
 }
 
 const WAYS: Record<string, (folder: string) => Promise<void>> = {
-  "cargo-git": (folder) => checkCommand(folder, ["--git", repository, "iftkit"]),
+  "cargo-git": (folder) => checkCommand(folder, ["--git", repository]),
 
   async crate(folder) {
     await cargo(["package", "--no-verify"]);
@@ -83,7 +90,8 @@ const WAYS: Record<string, (folder: string) => Promise<void>> = {
 
   async tarball(folder) {
     const { path, files } = pack(folder);
-    const wanted = /^(package\.json|README\.md|LICENSE-\w+|dist\/[\w-]+\.(js|d\.ts|wasm))$/;
+    const wanted =
+      /^(package\.json|README\.md|LICENSE-\w+|dist\/[\w-]+\.(js|json|d\.ts|ttf|wasm))$/;
     const stray = files.filter((file) => !wanted.test(file));
     if (stray.length > 0) throw new Error(`The package also ships ${stray.join(", ")}.`);
     // With no scripts run at install, and no PATH in Node, nothing can be using Rust.

@@ -1,8 +1,9 @@
 // npm run lint [-- LINT...]: checks formatting, lints and types, and allows no warning.
 
 import { compile, modules } from "./lib/modules.ts";
-import { choose, run } from "./lib/process.ts";
-import { cargo } from "./lib/rust.ts";
+import { target } from "./lib/paths.ts";
+import { choose, runPackage, together } from "./lib/process.ts";
+import { cargo, cargoWasmTest, tools as toolsTarget } from "./lib/rust.ts";
 
 /**
  * With the tests' dependencies and wasm-bindgen's always on, every set of features gives the font
@@ -13,21 +14,47 @@ function clippy(features: string): Promise<void> {
   return cargo(["clippy", "--all-targets", ...selection, "--", "--deny=warnings"]);
 }
 
+/** Clippy runs as a part of a build, which spares it a check of dependencies that are built already. */
+const CLIPPY_IN_BUILD = {
+  RUSTC_WORKSPACE_WRAPPER: "clippy-driver",
+  CLIPPY_ARGS: "--deny=warnings",
+};
+
 const LINTS = {
   async format() {
-    await cargo(["fmt", "--check"]);
-    await cargo(["fmt", "--check", "--manifest-path=fuzz/Cargo.toml"]);
-    await run("prettier", ["--check", "**/*.{js,ts,tsx}"]);
+    await cargo(["fmt", "--check", "--all"]);
+    for (const folder of ["fuzz", "tools"]) {
+      await cargo(["fmt", "--check", `--manifest-path=${folder}/Cargo.toml`]);
+    }
+    await runPackage("prettier/bin/prettier.cjs", ["--check", "**/*.{js,ts,tsx}"]);
   },
   async rust() {
     const ofModules = Object.values(modules).map((module) => module.features.join());
-    for (const features of ["default", "", "shaper", ...ofModules]) await clippy(features);
+    for (const features of ["default", "", "web", "shaper", ...ofModules]) await clippy(features);
+    const fuzz = [
+      "--manifest-path=fuzz/Cargo.toml",
+      "--all-targets",
+      "--no-default-features",
+      "--features=iftkit/web",
+    ];
+    const env = { CARGO_TARGET_DIR: target };
+    await cargo(["clippy", ...fuzz, "--", "--deny=warnings"], { env });
+  },
+  async wasm() {
+    await cargoWasmTest(["--no-run"], { env: CLIPPY_IN_BUILD });
+  },
+  async tools() {
+    await cargo(["build", "--manifest-path=tools/Cargo.toml", "--examples", "--all-features"], {
+      env: { ...CLIPPY_IN_BUILD, CARGO_TARGET_DIR: toolsTarget },
+    });
   },
   async typescript() {
     // The types of the wasm's bindings are generated.
     for (const module of Object.values(modules)) await compile(module);
-    await run("tsc", []);
-    await run("eslint", ["--max-warnings=0"]);
+    await together([
+      runPackage("typescript/bin/tsc", []),
+      runPackage("eslint/bin/eslint.js", ["--max-warnings=0"]),
+    ]);
   },
 };
 

@@ -1,13 +1,18 @@
 // npm start: builds dist/ and serves the inspector, on the port in PORT if that is set.
 
 import { buildAll } from "./lib/dist.ts";
+import { compile, modules } from "./lib/modules.ts";
 import { dist } from "./lib/paths.ts";
 import { run, which } from "./lib/process.ts";
+import { inSteps } from "./lib/progress.ts";
 import { serve } from "./lib/server.ts";
 
 const DEFAULT_PORT = 8080;
 
-await buildAll();
+await inSteps([
+  ...Object.values(modules).map((it) => ({ name: `${it.name}.wasm`, run: () => compile(it) })),
+  { name: "the scripts and the inspector", run: () => buildAll() },
+]);
 
 const folders = { "/": dist };
 const port = process.env["PORT"];

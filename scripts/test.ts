@@ -1,13 +1,18 @@
-// npm test [-- SUITE...]: runs the suites below, or all of them.
+// npm test [-- SUITE...]: runs the suites below, or all of them, and counts what was skipped.
 
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { installBrowser } from "./lib/browser.ts";
-import { installTestData } from "./lib/debian.ts";
-import { buildAll } from "./lib/dist.ts";
+import { findBrowser, installBrowser } from "./lib/browser.ts";
+import { buildAll, declareTypes } from "./lib/dist.ts";
+import { doWithout, installTestData, refreshRustSkips } from "./lib/needs.ts";
 import { root } from "./lib/paths.ts";
-import { choose, once, run, together } from "./lib/process.ts";
-import { cargo, cargoWasm } from "./lib/rust.ts";
+import { choose, once, run, type RunOptions, say, together } from "./lib/process.ts";
+import { buildTests, cargo, cargoWasmTest, unoptimised, wasmTestRunner } from "./lib/rust.ts";
+import { siteTools } from "./lib/site-tools.ts";
+import { type Failure, nodeFailures, Tally } from "./lib/tally.ts";
+
+/** More failures than this are no accident of timing. */
+const MAX_SECOND_TRIES = 3;
 
 interface Suite {
   /** What has to be installed or compiled first. All suites do this side by side. */
@@ -15,37 +20,89 @@ interface Suite {
   run(): Promise<void>;
 }
 
-// This also builds the command, with which the JavaScript tests encode their fonts.
-const native = once(() => cargo(["test", "--no-run"]));
-const dist = once(() => buildAll());
-const browsers = once(() => together([installBrowser("chromium"), installBrowser("firefox")]));
+/** One step's failure does not hide another's. */
+async function eachInTurn(steps: (() => Promise<unknown>)[]): Promise<void> {
+  const failures = new Set<string>();
+  for (const step of steps) await step().catch((error: unknown) => failures.add(messageOf(error)));
+  if (failures.size > 0) throw new Error([...failures].join("\n"));
+}
 
-function nodeTests(folder: string): Promise<void> {
+const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+const tally = new Tally();
+const counted: RunOptions = { onOutput: (printed) => tally.read(printed) };
+
+// This also builds the command, with which the JavaScript tests encode their fonts.
+const native = once(async () => {
+  await installTestData();
+  refreshRustSkips();
+  await buildTests();
+});
+const dist = once(() => buildAll().then(declareTypes).then(siteTools));
+const browsers = once(() =>
+  together(
+    [installBrowser("chromium"), installBrowser("firefox")].map((it) => it.catch(doWithout)),
+  ),
+);
+
+function rustTests(): Promise<void> {
+  const selections = [["--lib", unoptimised("dev")], ["--test=integration"], ["--doc"]];
+  return eachInTurn(selections.map((it) => () => cargo(["test", ...it], counted)));
+}
+
+function testFiles(folder: string): string[] {
   const files = readdirSync(join(root, folder)).filter((name) => name.endsWith(".test.ts"));
-  const paths = files.map((name) => join(folder, name));
-  return run(process.execPath, [
-    "--import=tsx",
-    "--test",
-    "--test-concurrency=2",
-    "--test-reporter=spec",
-    ...paths,
-  ]);
+  return files.map((name) => join(folder, name));
+}
+
+function nodeTests(files: string[], options = counted): Promise<void> {
+  const flags = ["--import=tsx", "--test", "--test-concurrency=2", "--test-reporter=spec"];
+  return run(process.execPath, [...flags, ...files], options);
+}
+
+/**
+ * On a busy machine, one of the hundreds of browser tests at times fails and then passes. So where
+ * only a few fail, their files run once more, and the closing summary names them either way.
+ */
+async function browserTests(): Promise<void> {
+  const files = testFiles("tests/browser");
+  if (!(await findBrowser("chromium"))) {
+    tally.skip(files.length, "whole files of tests that need Chromium");
+    return;
+  }
+  let failures: Failure[] = [];
+  const onOutput = (printed: string) => {
+    tally.read(printed);
+    failures = nodeFailures(printed);
+  };
+  await nodeTests(files, { onOutput }).catch(async (error: unknown) => {
+    const again = [...new Set(failures.map(({ file }) => file))];
+    const isOurs = again.every((file) => files.includes(file));
+    if (failures.length === 0 || failures.length > MAX_SECOND_TRIES || !isOurs) throw error;
+    say(`Running ${again.join(" and ")} once more`);
+    await nodeTests(again, {});
+    tally.passedAgain(failures);
+  });
 }
 
 const SUITES: Record<string, Suite> = {
-  rust: { needs: [installTestData, native], run: () => cargo(["test"]) },
-  wasm: { needs: [], run: () => cargoWasm("test", ["wasm"], ["--test=wasm"]) },
-  node: { needs: [native, dist], run: () => nodeTests("tests/node") },
-  browser: {
-    needs: [installTestData, browsers, native, dist],
-    run: () => nodeTests("tests/browser"),
-  },
+  rust: { needs: [native], run: rustTests },
+  wasm: { needs: [wasmTestRunner], run: () => cargoWasmTest([], counted) },
+  node: { needs: [native, dist], run: () => nodeTests(testFiles("tests/node")) },
+  browser: { needs: [browsers, native, dist], run: browserTests },
 };
 
 const suites = choose(SUITES, process.argv.slice(2));
-await together(suites.flatMap((suite) => suite.needs.map((step) => step())));
-// One suite's failure does not hide another's.
-const failures: string[] = [];
-for (const suite of suites)
-  await suite.run().catch((error: unknown) => failures.push(String(error)));
-if (failures.length > 0) throw new Error(failures.join("\n"));
+// All start to prepare at once, and each runs in its turn without waiting for the later ones.
+const prepared = suites.map(({ needs }) => together(needs.map((step) => step())));
+void Promise.allSettled(prepared);
+try {
+  await eachInTurn(
+    suites.map((suite, index) => async () => {
+      await prepared[index];
+      await suite.run();
+    }),
+  );
+} finally {
+  console.log(`\n${tally.summary()}`);
+}

@@ -3,9 +3,10 @@
 
 import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
+import { maySkip } from "./lib/needs.ts";
 import { shared, target } from "./lib/paths.ts";
 import { output, run, say, together } from "./lib/process.ts";
-import { cargo, cargoTool, command, lockedVersion } from "./lib/rust.ts";
+import { buildTests, cargoTool, command, lockedVersion } from "./lib/rust.ts";
 
 const CLIENT = "incremental-font-transfer";
 const yardstick = join(shared, "tools/yardstick.py");
@@ -27,11 +28,11 @@ async function installClient(): Promise<void> {
 
 if (existsSync(yardstick)) {
   // Building the tests builds the command, with the very dependencies that `npm test` uses.
-  await together([installHarfBuzz(), installClient(), cargo(["test", "--no-run"])]);
+  await together([installHarfBuzz(), installClient(), buildTests()]);
   await run("python3", [yardstick, "corpus", command, join(shared, "shaping/cases.jsonl")], {
     env,
   });
-} else if (process.env["CI"]) {
+} else if (!maySkip) {
   throw new Error(`CI needs ${yardstick}.`);
 } else {
   console.log(`Skipped the yardstick: there is no ${yardstick}`);

@@ -4,6 +4,7 @@
 //! | Module | Job | Feature |
 //! | --- | --- | --- |
 //! | `client` | Extends a font. It does no I/O | |
+//! | `web` | Opens a font by URL in a browser, and fetches its patches | `web` |
 //! | `encode` | Turns a font into an initial font and patches | `encoder` |
 //! | `plan` | The choices behind an encoding, as data | `encoder` |
 //! | `depend` | Which glyphs a text can need, and why | `encoder` |
@@ -11,7 +12,7 @@
 //! | `verify` | Whether an encoding renders as its source | `encoder` |
 //! | `shape` | Preview shaping, and the complex chain lookup | `shaper` |
 //!
-//! Fetching, drawing and instancing are out of scope.
+//! Drawing and instancing are out of scope.
 //!
 //! ```
 //! # #[cfg(feature = "encoder")] {
@@ -35,20 +36,35 @@
 //!
 //! # Promises
 //!
-//! - There is no `unsafe` code, and no file or network access.
+//! - There is no `unsafe` code. Only `web` uses the network, and nothing uses files.
 //! - Bad input gives an error. Sizes, counts and recursion are bounded, and the error names the bound.
 //! - The same input gives the same output.
 
+mod brotli;
 mod font;
 mod format;
+mod woff2;
+mod work;
 
 pub mod client;
+
+#[cfg(feature = "shaper")]
+mod layout;
 
 #[cfg(feature = "shaper")]
 pub mod shape;
 
 #[cfg(feature = "encoder")]
 mod parallel;
+
+#[cfg(feature = "encoder")]
+mod random;
+
+#[cfg(feature = "shaper")]
+mod text;
+
+#[cfg(feature = "wasm-full")]
+mod runtime;
 
 #[cfg(feature = "encoder")]
 pub mod depend;
@@ -72,10 +88,24 @@ mod compile;
 pub mod encode;
 
 #[cfg(feature = "encoder")]
+mod patch_graph;
+
+#[cfg(feature = "encoder")]
 pub mod inspect;
 
 #[cfg(feature = "encoder")]
 pub mod verify;
 
+// Public only for the `iftkit` program. It is not a stable interface.
+#[cfg(any(feature = "cli", feature = "wasm-full"))]
+#[doc(hidden)]
+pub mod command;
+
+#[cfg(feature = "web")]
+pub mod web;
+
 #[cfg(feature = "wasm")]
 mod wasm;
+
+#[cfg(all(test, feature = "encoder"))]
+mod typescript;

@@ -3,45 +3,23 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { subset } from "../scripts/lib/harfbuzz.ts";
 import { packageFile, target } from "../scripts/lib/paths.ts";
 
 const ASCII = Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + index)).join("");
-const CHARACTERS = `${ASCII}§¶«»ßëËñțţẞİêẹệơởǅǆžŽ‐‘’“”†‡•…€№→●\u0302\u0309\u031b\u0323
+export const CHARACTERS = `${ASCII}§¶«»ßëËñțţẞİêẹệơởǅǆžŽ‐‘’“”†‡•…€№→●\u0302\u0309\u031b\u0323
   ΑάαέγθμΩωЁЖжиктУуКФЩЮЯьы\u{1f16a}\u{1f16b}`;
 
-const READ_ONLY = 1;
-const LAYOUT_FEATURES = 6;
-
-function subset(font) {
-  const wasm = readFileSync(packageFile("harfbuzzjs/dist/harfbuzz-subset.wasm"));
-  const hb = new WebAssembly.Instance(new WebAssembly.Module(wasm)).exports;
-  const pointer = hb.malloc(font.length);
-  new Uint8Array(hb.memory.buffer).set(font, pointer);
-  const face = hb.hb_face_create(hb.hb_blob_create(pointer, font.length, READ_ONLY, 0, 0), 0);
-  const input = hb.hb_subset_input_create_or_fail();
-  for (const c of CHARACTERS)
-    hb.hb_set_add(hb.hb_subset_input_unicode_set(input), c.codePointAt(0));
-  const features = hb.hb_subset_input_set(input, LAYOUT_FEATURES);
-  hb.hb_set_clear(features);
-  hb.hb_set_invert(features);
-  const blob = hb.hb_face_reference_blob(hb.hb_subset_or_fail(face, input));
-  return new Uint8Array(
-    hb.memory.buffer,
-    hb.hb_blob_get_data(blob, 0),
-    hb.hb_blob_get_length(blob),
-  );
-}
-
 /** Takes a path within the source-sans package, and returns that of the smaller font. */
-export function smallSourceSans(path) {
-  const key = createHash("sha256").update(CHARACTERS).digest("hex");
+export function smallSourceSans(path, characters = CHARACTERS) {
+  const key = createHash("sha256").update(characters).digest("hex");
   const small = join(target, "small-fonts", key, basename(path));
   if (!existsSync(small)) {
     mkdirSync(dirname(small), { recursive: true });
     // Another test file may be reading it.
     writeFileSync(
       `${small}.${process.pid}`,
-      subset(readFileSync(packageFile(`source-sans/${path}`))),
+      subset(readFileSync(packageFile(`source-sans/${path}`)), characters, true),
     );
     renameSync(`${small}.${process.pid}`, small);
   }

@@ -6,9 +6,10 @@ import { join } from "node:path";
 import type { Browser } from "puppeteer-core";
 import { launch } from "../../scripts/lib/browser.ts";
 import { NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
+import { systemFont } from "../../scripts/lib/needs.ts";
 import { InspectorPage } from "../../tests/browser/inspector-page.ts";
 
-const NOTO_SANS_CJK = "/usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc";
+const NOTO_SANS_CJK = systemFont("NotoSansCJK-Regular.ttc");
 
 /** Tasks of under 50 ms are not reported, so 0 means that there was none longer. */
 const WATCH_MAIN_THREAD = `

@@ -2,7 +2,7 @@
 
 import type { Browser, Page } from "puppeteer-core";
 import { launch } from "../../scripts/lib/browser.ts";
-import { brotliSize, DICTIONARY } from "../../scripts/lib/dist.ts";
+import { brotliSize, DICTIONARY } from "../../scripts/lib/loader.ts";
 import { declaration, encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { dist } from "../../scripts/lib/paths.ts";
 import { serve } from "../../scripts/lib/server.ts";
@@ -73,11 +73,11 @@ async function mainThread(browser: Browser) {
 /** Each extension adds one more ideograph that the font has not loaded yet. */
 const EXTEND_MANY_TIMES = `(async () => {
   let memory;
-  const { instantiate } = WebAssembly;
-  WebAssembly.instantiate = async (...args) => {
-    const result = await instantiate(...args);
-    memory = result.instance.exports.memory;
-    return result;
+  WebAssembly.Instance = class extends WebAssembly.Instance {
+    constructor(...args) {
+      super(...args);
+      ({ memory } = this.exports);
+    }
   };
   const { IncrementalFont } = await import("/iftkit/iftkit.js");
   let files = 0;

@@ -2,7 +2,7 @@
 
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { brotliSize } from "../../scripts/lib/dist.ts";
+import { brotliSize } from "../../scripts/lib/loader.ts";
 import { dist, packageFile, shared } from "../../scripts/lib/paths.ts";
 import {
   encode,
@@ -27,6 +27,19 @@ function pages(name: string): string[] {
     .filter(Boolean);
 }
 
+/** Running text from a translation of the UDHR, cut into pages of so many distinct characters. */
+function pieces(code: string, distinct: number): string[] {
+  const html = readFileSync(packageFile(`udhr/declaration/${code}.html`), "utf8");
+  const texts: string[] = [];
+  const seen = new Set<string>();
+  for (const character of html.replace(/<head>.*<\/head>|<[^>]*>|\s/gs, "")) {
+    if (seen.add(character).size < distinct) continue;
+    texts.push([...seen].join(""));
+    seen.clear();
+  }
+  return texts;
+}
+
 function againstReference(): void {
   const rows = [["Font", ...HEADINGS, "W3C cost", "Requests", "Round trips", "Ratio"]];
   const compare = (label: string, name: string, ours: string, texts: string[], axis: string[]) => {
@@ -46,7 +59,9 @@ function againstReference(): void {
     ["roboto", "multi.txt", "--axis", "wght=700"],
   ] as const) {
     const label = [name, ...axis.slice(1)].join(", ");
-    compare(label, name, encode(source(name)), pages(file), axis);
+    const ours = encode(source(name));
+    compare(label, name, ours, pages(file), axis);
+    if (file === "zh.txt") compare(`${label}, short`, name, ours, pieces("cmn_hans", 190), axis);
   }
 
   // The file's later pages are shorter, so the halves alternate.
@@ -99,7 +114,28 @@ function againstSlices(texts: string[]): void {
   table("The whole Noto Sans JP, with its stylesheet", [["", ...HEADINGS, "Ratio"], ...rows]);
 }
 
+/** What the options that trade bytes for something else cost, beside the first of each list. */
+function ofOptions(title: string, file: string, texts: string[], choices: string[][]): void {
+  const font = packageFile(`@expo-google-fonts/noto-sans-jp/${file}/NotoSansJP_${file}.ttf`);
+  const visits = choices.map((flags) => visit(encode(font, ...flags), texts));
+  const rows = visits.map((it, index) => [
+    choices[index]?.join(" ") ?? "",
+    ...cells(it),
+    (it.cost / (visits[0]?.cost ?? NaN)).toFixed(3),
+  ]);
+  table(title, [["", ...HEADINGS, "Ratio"], ...rows]);
+}
+
+ofOptions("Headings in Noto Sans JP Bold", "700Bold", pieces("jpn", 60), [
+  ["--text-length", "long"],
+  ["--text-length", "short"],
+]);
 if (existsSync(shared)) {
+  ofOptions("Articles in Noto Sans JP Regular", "400Regular", pages("ja.txt"), [
+    [],
+    ["--min-group-size", "1"],
+    ...["1000", "300", "100"].map((cap) => ["--max-patches", cap]),
+  ]);
   againstReference();
   againstSlices(pages("ja.txt"));
 } else {

@@ -3,9 +3,10 @@
 import { copyFileSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { packageFile } from "../../scripts/lib/paths.ts";
+import { systemFont } from "../../scripts/lib/needs.ts";
 import { iftkit, json, scratch, table, time, whole } from "./command.ts";
 
-const CJK = "/usr/share/fonts/opentype/noto/NotoSansCJK-Regular.ttc";
+const CJK = systemFont("NotoSansCJK-Regular.ttc");
 
 function copy(path: string): string {
   const target = join(scratch, basename(path));

@@ -12,7 +12,11 @@ use skrifa::MetadataProvider;
 const FONTS: [(&str, &str); 2] = [
     (
         "Noto Nastaliq Urdu",
-        "/usr/share/fonts/truetype/noto/NotoNastaliqUrdu-Regular.ttf",
+        concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/node_modules/@expo-google-fonts/noto-nastaliq-urdu",
+            "/400Regular/NotoNastaliqUrdu_400Regular.ttf"
+        ),
     ),
     (
         "Amiri",

@@ -6,7 +6,7 @@ mod client;
 mod encoder;
 #[path = "../../tests/integration/conformance/fixture.rs"]
 pub mod fixture;
-#[path = "../../src/font/brotli/oracle.rs"]
+#[path = "../../src/brotli/oracle.rs"]
 mod oracle;
 mod shaper;
 

@@ -1,12 +1,11 @@
 // A project outside the checkout that depends on the npm package, as a user's would.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Browser } from "puppeteer-core";
 import type { Encoding } from "./fonts.ts";
-import { root } from "./paths.ts";
+import { npm } from "./process.ts";
 
 /** Writes files, given by their paths within a folder. */
 export function writeFiles(folder: string, files: Record<string, string>): void {
@@ -19,7 +18,7 @@ export function writeFiles(folder: string, files: Record<string, string>): void 
 /** Packs the checkout into a folder. Returns the tarball's path and the files in it. */
 export function pack(folder: string, ...flags: string[]): { path: string; files: string[] } {
   const args = ["pack", "--json", `--pack-destination=${folder}`, ...flags];
-  const json = execFileSync("npm", args, { cwd: root, encoding: "utf8" });
+  const json = npm(args);
   const [packed] = JSON.parse(json) as [{ filename: string; files: { path: string }[] }];
   return { path: join(folder, packed.filename), files: packed.files.map(({ path }) => path) };
 }
@@ -27,11 +26,7 @@ export function pack(folder: string, ...flags: string[]): { path: string; files:
 /** Makes a folder into a project that has installed the package from a tarball or a git URL. */
 export function install(folder: string, specifier: string, env: Record<string, string> = {}): void {
   writeFiles(folder, { "package.json": JSON.stringify({ private: true, type: "module" }) });
-  execFileSync("npm", ["install", "--loglevel=error", specifier], {
-    cwd: folder,
-    env: { ...process.env, ...env },
-    stdio: "inherit",
-  });
+  npm(["install", "--loglevel=error", specifier], { cwd: folder, env });
 }
 
 /** A page that sets some text in an encoding at /fonts/, and has one script. */

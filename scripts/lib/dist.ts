@@ -1,47 +1,19 @@
 // Fills dist/: each wasm module, the scripts that load it, and their type declarations.
 
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import { brotliCompressSync } from "node:zlib";
-import { build } from "esbuild";
+import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { build, type BuildOptions } from "esbuild";
 import { buildInspector } from "./inspector.ts";
+import { bundleLoader } from "./loader.ts";
 import { compile, compiledPath, type Module, modules } from "./modules.ts";
-import { dist, packageFile, root } from "./paths.ts";
-import { say } from "./process.ts";
-
-/** The size of a file of dist/ after `brotli -q 11`, which is Node's default quality. */
-export function brotliSize(file: string): number {
-  return brotliCompressSync(readFileSync(resolve(dist, file))).length;
-}
-
-/** The page module loads this only for an encoding that refers to Brotli's built-in dictionary. */
-export const DICTIONARY = "brotli-dictionary.wasm";
-
-/** Wraps the dictionary as a module's custom section, since servers know to compress wasm. */
-async function writeDictionary(): Promise<void> {
-  const source = pathToFileURL(packageFile("brotli/dec/dictionary-data.js"));
-  const { dictionary } = (await import(source.href)) as { dictionary: Uint8Array };
-  const size = 1 + dictionary.length;
-  const sizeAsLeb128 = [(size & 0x7f) | 0x80, ((size >> 7) & 0x7f) | 0x80, size >> 14];
-  const [customSection, emptyName] = [0, 0];
-  const header = Buffer.from("\0asm\x01\0\0\0");
-  const section = Buffer.from([customSection, ...sizeAsLeb128, emptyName]);
-  writeFileSync(join(dist, DICTIONARY), Buffer.concat([header, section, dictionary]));
-}
-
-/** The budget is for the most that a page can download: the larger script, and both files. */
-function checkBudget(module: Module, budget: number): void {
-  const script = Math.max(...Object.keys(module.entries).map((name) => brotliSize(`${name}.js`)));
-  const usual = script + brotliSize(`${module.name}.wasm`);
-  const most = usual + brotliSize(DICTIONARY);
-  say(`A page downloads ${usual} bytes after Brotli, or ${most} with ${DICTIONARY}`);
-  if (most > budget) throw new Error(`That is over the budget of ${budget} bytes in pkg.json.`);
-}
+import { dist, root } from "./paths.ts";
 
 /** Bundles a compiled module into dist/, and fails if it is over its budget. */
 export async function bundle(module: Module): Promise<void> {
-  await build({
+  mkdirSync(dist, { recursive: true });
+  copyFileSync(compiledPath(module), join(dist, `${module.name}.wasm`));
+  if (module.brotliBudget !== undefined) return bundleLoader(module, module.brotliBudget);
+  const options: BuildOptions = {
     absWorkingDir: root,
     entryPoints: module.entries,
     outdir: dist,
@@ -50,11 +22,9 @@ export async function bundle(module: Module): Promise<void> {
     minify: true,
     charset: "utf8",
     target: "es2022",
-  });
-  copyFileSync(compiledPath(module), join(dist, `${module.name}.wasm`));
-  if (module.brotliBudget === undefined) return;
-  await writeDictionary();
-  checkBudget(module, module.brotliBudget);
+  };
+  await build(options);
+  if (module.programs) await build({ ...options, entryPoints: module.programs, platform: "node" });
 }
 
 /** Writes one declaration file for each entry point, with only what it exports. */

@@ -1,10 +1,10 @@
 // Fills dist/inspector/. The folder holds all that it needs, so it can be hosted on its own.
 
-import { cpSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { samplePaths, SAMPLES } from "../../www/inspector/samples.ts";
-import { LOADER_FILES, LOADER_FOLDER } from "../../www/inspector/worker/example-page.ts";
+import { LOADER_FOLDER, LOADER_LIST } from "../../www/inspector/worker/example-page.ts";
 import { dist, packageFile, root } from "./paths.ts";
 
 /** Bundles the inspector around the modules that are in dist/ already. */
@@ -26,7 +26,8 @@ export async function buildInspector(): Promise<void> {
   });
   for (const name of ["index.html", "icon.svg"]) copy(join(source, name), name);
   copy(join(dist, "encoder.wasm"), "encoder.wasm");
-  for (const name of LOADER_FILES) copy(join(dist, name), LOADER_FOLDER + name);
+  const loader = JSON.parse(readFileSync(join(dist, LOADER_LIST), "utf8")) as string[];
+  for (const name of [LOADER_LIST, ...loader]) copy(join(dist, name), LOADER_FOLDER + name);
   for (const sample of SAMPLES) {
     const { font, licence } = samplePaths(sample);
     copy(packageFile(sample.font), font);

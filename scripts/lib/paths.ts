@@ -1,5 +1,6 @@
 // Where things are in the checkout.
 
+import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 
 export const root = resolve(import.meta.dirname, "../..");
@@ -9,8 +10,11 @@ export const dist = join(root, "dist");
 export const pkg = join(root, "pkg");
 /** Cargo's folder. The wasm toolchain and the tools that we install each get a folder in it. */
 export const target = resolve(root, process.env["CARGO_TARGET_DIR"] ?? "target");
-/** Reference encodings and test pages. They are not part of the project, and may be absent. */
-export const shared = resolve(root, "../shared");
+/** Where `npm run material` puts the reference encodings, test pages and test fonts. */
+export const material = join(root, "shared");
+const beside = resolve(root, "../shared");
+/** That material, which may be absent. Several checkouts can share one copy that is beside them. */
+export const shared = existsSync(join(beside, "reference")) ? beside : material;
 
 /** A file of an installed npm package. */
 export function packageFile(path: string): string {

@@ -1,14 +1,16 @@
 // Running other programs.
 
-import { spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { root } from "./paths.ts";
+import { packageFile, root } from "./paths.ts";
 
 export interface RunOptions {
   cwd?: string;
   /** Added to this process's environment. */
   env?: Record<string, string>;
+  /** Called when the program ends, with a copy of its standard output. */
+  onOutput?: (printed: string) => void;
 }
 
 /** Reports progress. Standard output is left to results, such as those of `npm pack --json`. */
@@ -26,15 +28,28 @@ export function run(command: string, args: string[], options: RunOptions = {}): 
     const fail = (why: string) => {
       reject(new Error(`\`${[command, ...args].join(" ")}\` ${why}`));
     };
-    spawn(command, args, { ...spawnOptions(options), stdio: "inherit" })
+    const { onOutput } = options;
+    const child = spawn(command, args, {
+      ...spawnOptions(options),
+      stdio: ["inherit", onOutput ? "pipe" : "inherit", "inherit"],
+    });
+    const printed: Buffer[] = [];
+    child.stdout?.on("data", (chunk: Buffer) => printed.push(chunk)).pipe(process.stdout);
+    child
       .on("error", (error) => {
         fail(`could not start: ${error.message}`);
       })
-      .on("exit", (status, signal) => {
+      .on("close", (status, signal) => {
+        onOutput?.(Buffer.concat(printed).toString());
         if (status === 0) resolve();
         else fail(`failed with ${signal ?? `status ${status}`}`);
       });
   });
+}
+
+/** Runs a program of an npm package, such as `typescript/bin/tsc`. Windows cannot start one itself. */
+export function runPackage(path: string, args: string[], options: RunOptions = {}): Promise<void> {
+  return run(process.execPath, [packageFile(path), ...args], options);
 }
 
 /** What a program prints, or undefined if it is missing or fails. */
@@ -45,6 +60,16 @@ export function output(
 ): string | undefined {
   const result = spawnSync(command, args, { ...spawnOptions(options), encoding: "utf8" });
   return result.status === 0 ? result.stdout.trim() : undefined;
+}
+
+/** Runs npm, and gives what it prints. On Windows it is a script, which only a shell can start. */
+export function npm(args: string[], options: RunOptions = {}): string {
+  const shell = process.platform === "win32";
+  return execFileSync("npm", shell ? args.map((arg) => `"${arg}"`) : args, {
+    ...spawnOptions(options),
+    shell,
+    encoding: "utf8",
+  });
 }
 
 /** The full path of a program on PATH. */

@@ -1,30 +1,54 @@
 // The Rust toolchains, native and wasm, and the tools that Cargo installs.
 
 import { existsSync, readFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { installDebian } from "./debian.ts";
 import { root, target } from "./paths.ts";
-import { once, output, run, say, which } from "./process.ts";
+import { once, output, run, type RunOptions, say, which } from "./process.ts";
 
 const WASM = "wasm32-unknown-unknown";
 const WASM_VARIABLE = "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN";
 const DEBIAN_TOOLCHAIN = ["rustc-web", "cargo-web", "rust-web-src", "lld-22"];
 /** A folder of its own, or two compilers would keep rebuilding each other's work. */
 const wasmTarget = join(target, "wasm");
-const tools = join(target, "tools");
+export const tools = join(target, "tools");
+
+const WASM_FLAGS = [
+  // With bitcode beside their code, the same dependencies serve builds with and without LTO.
+  "-Cembed-bitcode=yes",
+  // Panic messages name source files, and must not name the builder's folders. The last match wins.
+  `--remap-path-prefix=${homedir()}=~`,
+  `--remap-path-prefix=${process.env["CARGO_HOME"] ?? join(homedir(), ".cargo")}=cargo`,
+  `--remap-path-prefix=${root}=iftkit`,
+];
 
 /** Where Cargo leaves the crate when it builds it as a wasm module. */
 export const wasmOutput = join(wasmTarget, WASM, "wasm", "iftkit.wasm");
 /** The `iftkit` command: the one that tests build, unless IFTKIT names another. */
-export const command = process.env["IFTKIT"] ?? join(target, "debug", "iftkit");
+export const command = process.env["IFTKIT"] ?? join(target, "debug", executable("iftkit"));
+
+export function executable(name: string): string {
+  return process.platform === "win32" ? `${name}.exe` : name;
+}
 
 function requireRust(): void {
   if (!which("cargo")) throw new Error("Rust is missing. Install it from https://rustup.rs.");
 }
 
-export function cargo(args: string[], env: Record<string, string> = {}): Promise<void> {
+export function cargo(args: string[], options: RunOptions = {}): Promise<void> {
   requireRust();
-  return run("cargo", args, { env });
+  return run("cargo", args, options);
+}
+
+/** Cargo's flag for tests that are too quick to repay optimising the crate for them. */
+export function unoptimised(profile: "dev" | "wasm"): string {
+  return `--config=profile.${profile}.package.iftkit.opt-level=0`;
+}
+
+/** Builds the integration tests, and with them the command. */
+export function buildTests(): Promise<void> {
+  return cargo(["test", "--test=integration", "--no-run"]);
 }
 
 /** The version of a crate in Cargo.lock. */
@@ -39,34 +63,32 @@ export function lockedVersion(crate: string): string {
  * Finds a program, or installs its crate under the target folder. It is left unoptimised:
  * optimising would take minutes and save seconds.
  */
-export async function cargoTool(
-  program: string,
-  crate: string[],
-  accept: (path: string) => boolean = existsSync,
-): Promise<string> {
-  const ours = join(tools, "bin", program);
-  const found = [which(program), ours].find((path) => path !== undefined && accept(path));
+export async function cargoTool(program: string, crate: string[]): Promise<string> {
+  const ours = join(tools, "bin", executable(program));
+  const found = which(program) ?? (existsSync(ours) ? ours : undefined);
   if (found) return found;
   say(`Installing ${program} into ${tools}`);
   const install = ["install", "--quiet", "--debug", "--force", "--root", tools, ...crate];
-  const env = { CARGO_PROFILE_DEV_DEBUG: "false", CARGO_TARGET_DIR: join(tools, "build") };
-  await cargo([...install, "--locked"], env).catch(() => {
-    say(`Trying again with the registry's latest versions of ${program}'s dependencies`);
-    return cargo(install, env);
-  });
+  const env = { CARGO_PROFILE_DEV_DEBUG: "false", CARGO_TARGET_DIR: join(tools, "install") };
+  await cargo(install, { env });
   return ours;
 }
 
-/** The wasm-bindgen command, which has to match the crate's version exactly. */
-export const wasmBindgen = once(() => {
-  const version = lockedVersion("wasm-bindgen");
-  const bins = ["--bin", "wasm-bindgen", "--bin", "wasm-bindgen-test-runner"];
-  return cargoTool(
-    "wasm-bindgen",
-    [`wasm-bindgen-cli@${version}`, ...bins],
-    (path) => output(path, ["--version"])?.split(" ")[1] === version,
-  );
-});
+/** Once the test runner is wanted, both tools are built with its feature and share dependencies. */
+let toolFeatures = "";
+
+/** Builds one of the programs in tools/, and gives its path. */
+async function buildTool(name: string): Promise<string> {
+  const manifest = `--manifest-path=${join(root, "tools", "Cargo.toml")}`;
+  const selection = [`--example=${name}`, `--features=${toolFeatures}`];
+  const env = { CARGO_TARGET_DIR: tools };
+  await cargo(["build", "--quiet", manifest, ...selection], { env });
+  return join(tools, "debug", "examples", executable(name));
+}
+
+/** The program that writes a module's JavaScript bindings. */
+export const wasmBindgen = once(() => buildTool("bindgen"));
+export const wasmTestRunner = once(() => buildTool((toolFeatures = "test-runner")));
 
 interface Toolchain {
   cargo: string;
@@ -93,13 +115,8 @@ const wasmToolchain = once(async (): Promise<Toolchain> => {
   await installDebian(DEBIAN_TOOLCHAIN, `building wasm without \`rustup target add ${WASM}\``);
   return {
     cargo: "/usr/bin/cargo",
-    args: [
-      // Tests would add `test` themselves, and Cargo would then rebuild every dependency for them.
-      "-Zbuild-std=std,panic_abort,test",
-      // This crate is the slowest to compile, and little of it is used.
-      "-Zprofile-hint-mostly-unused",
-      "--config=profile.wasm.package.write-fonts.hint-mostly-unused=true",
-    ],
+    // Tests would add `test` themselves, and Cargo would then rebuild every dependency for them.
+    args: ["-Zbuild-std=std,panic_abort,test"],
     env: {
       RUSTC: "/usr/bin/rustc",
       RUSTC_BOOTSTRAP: "1",
@@ -109,19 +126,27 @@ const wasmToolchain = once(async (): Promise<Toolchain> => {
 });
 
 /** Runs `cargo VERB` for wasm with the given features. Tests and benchmarks run under Node. */
-export async function cargoWasm(verb: string, features: string[], args: string[]): Promise<void> {
+export async function cargoWasm(
+  verb: string,
+  features: string[],
+  args: string[],
+  options: RunOptions = {},
+): Promise<void> {
   const toolchain = await wasmToolchain();
   const env: Record<string, string> = {
+    ...options.env,
     ...toolchain.env,
     CARGO_TARGET_DIR: wasmTarget,
-    // With bitcode beside their code, the same dependencies serve builds with and without LTO.
-    [`${WASM_VARIABLE}_RUSTFLAGS`]: "-Cembed-bitcode=yes",
+    // This form of RUSTFLAGS allows spaces in a path.
+    CARGO_ENCODED_RUSTFLAGS: WASM_FLAGS.join("\x1f"),
   };
-  if (verb !== "rustc") {
-    const runner = (await wasmBindgen()).replace(/(\.exe)?$/, "-test-runner$1");
-    env[`${WASM_VARIABLE}_RUNNER`] = runner;
-  }
+  if (verb === "test" || verb === "bench") env[`${WASM_VARIABLE}_RUNNER`] = await wasmTestRunner();
   const selection = ["--no-default-features", `--features=${features.join(",")}`];
   const common = ["--profile=wasm", `--target=${WASM}`, ...selection, ...toolchain.args];
-  await run(toolchain.cargo, [verb, ...common, ...args], { env });
+  await run(toolchain.cargo, [verb, ...common, ...args], { ...options, env });
+}
+
+/** Runs `cargo test` on the tests that are for wasm. */
+export function cargoWasmTest(args: string[], options: RunOptions): Promise<void> {
+  return cargoWasm("test", ["wasm", "web"], ["--test=wasm", unoptimised("wasm"), ...args], options);
 }

@@ -3,6 +3,10 @@
 use std::fmt;
 
 use crate::font;
+use crate::format::CompatibilityId;
+
+/// Where a table-keyed and a glyph-keyed patch have their compatibility id.
+const COMPATIBILITY_ID_OFFSETS: [usize; 2] = [8, 9];
 
 /// Why a font could not be opened or extended. The font is always left in its last good state.
 ///
@@ -105,13 +109,24 @@ impl Error {
     }
 
     /// A fault found in reading a patch file, where a bad transfer shows.
-    pub(super) fn in_patch_file(url: &str, fault: font::Error) -> Self {
-        match (fault, Self::in_patch(url, fault)) {
-            (
-                font::Error::WrongKind(_) | font::Error::Truncated(_),
-                Self::DamagedPatch { url, reason },
-            ) => Self::Load { url, reason },
-            (_, error) => error,
+    ///
+    /// A file with the wrong tag is most often an error page that came in the patch's place. If it
+    /// has the expected compatibility id, though, it is the patch itself that is wrong.
+    pub(super) fn in_patch_file(
+        url: &str,
+        fault: font::Error,
+        file: &[u8],
+        id: &CompatibilityId,
+    ) -> Self {
+        let has_id = |offset: usize| file.get(offset..).is_some_and(|rest| rest.starts_with(id));
+        let is_bad_transfer = match fault {
+            font::Error::WrongKind(_) => !COMPATIBILITY_ID_OFFSETS.into_iter().any(has_id),
+            font::Error::Truncated(_) => true,
+            _ => false,
+        };
+        match Self::in_patch(url, fault) {
+            Self::DamagedPatch { url, reason } if is_bad_transfer => Self::Load { url, reason },
+            error => error,
         }
     }
 

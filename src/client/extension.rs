@@ -86,6 +86,9 @@ impl Extension {
         font: &mut FontSubset,
         revision: &mut u32,
     ) -> Result<Step, Error> {
+        if let Some(target) = super::texts::by_name(&font.sfnt, &self.selector.target) {
+            self.selector.target = target;
+        }
         let selection = match self.selection.take() {
             Some((chosen_for, selection)) if chosen_for == *revision => selection,
             _ => self.selector.select(font)?,
@@ -126,7 +129,9 @@ impl Extension {
         let patch = match TableKeyedPatch::read(file) {
             Ok(patch) => patch,
             Err(fault) => {
-                return set_aside(&mut load.state, Error::in_patch_file(&load.url, fault));
+                let error =
+                    Error::in_patch_file(&load.url, fault, file, &selected.compatibility_id);
+                return set_aside(&mut load.state, error);
             }
         };
         if patch.compatibility_id != selected.compatibility_id {
@@ -156,7 +161,9 @@ impl Extension {
             let patch = match GlyphKeyedPatch::read(file) {
                 Ok(patch) => patch,
                 Err(fault) => {
-                    return set_aside(&mut load.state, Error::in_patch_file(&load.url, fault));
+                    let error =
+                        Error::in_patch_file(&load.url, fault, file, &selected.compatibility_id);
+                    return set_aside(&mut load.state, error);
                 }
             };
             self.decoded_size += patch.decoded_size();

@@ -4,10 +4,9 @@ use std::ops::{Index, IndexMut};
 
 use super::Error;
 use crate::font::Limit;
-use crate::format::GlyphKeyedPatch;
+use crate::format::{GlyphKeyedPatch, MAX_PATCHES_LOADED};
 
-/// The specification's limit.
-const MAX_PATCHES: Limit = Limit::new(2000, "patches in one extension");
+const MAX_PATCHES: Limit = Limit::new(MAX_PATCHES_LOADED, "patches in one extension");
 
 #[derive(Debug)]
 pub(super) enum State {

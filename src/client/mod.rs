@@ -21,6 +21,8 @@
 
 mod error;
 mod extension;
+#[cfg(feature = "wasm")]
+mod features;
 mod glyph_tables;
 mod loads;
 #[cfg(feature = "wasm")]
@@ -28,6 +30,8 @@ mod page;
 mod selection;
 mod subset;
 mod subset_definition;
+#[cfg_attr(all(feature = "wasm", not(feature = "encoder")), path = "no_texts.rs")]
+mod texts;
 
 pub use error::Error;
 pub use extension::{Extension, Step};
@@ -80,6 +84,8 @@ impl IncrementalFont {
 
     /// Whether extending the font for a target would load anything.
     pub fn needs_patches(&self, target: &SubsetDefinition) -> bool {
+        let by_name = texts::by_name(&self.subset.sfnt, target);
+        let target = by_name.as_ref().unwrap_or(target);
         self.subset
             .maps
             .iter()

@@ -2,19 +2,16 @@
 
 use read_fonts::types::{Fixed, Tag};
 
-use super::{IncrementalFont, SubsetDefinition};
+use super::{IncrementalFont, SubsetDefinition, features};
 use crate::font::{self, CFF, CFF2, GLYF, Pieces, RangeSet, Reader, cmap};
+use crate::format::MARK;
 
 const FVAR: Tag = Tag::new(b"fvar");
 const GSUB: Tag = Tag::new(b"GSUB");
-const GSUB_FEATURE_LIST: usize = 6;
-const FEATURE_RECORD_SIZE: usize = 6;
-/// A feature tag that nothing asks for.
-const HIDDEN_FEATURE: &[u8; 4] = b"zzzz";
 
 /// Gives the module Brotli's built-in dictionary. Returns false if the data is something else.
 pub fn set_brotli_dictionary(words: Vec<u8>) -> bool {
-    font::brotli::words::supply(words)
+    crate::brotli::words::supply(words)
 }
 
 /// A variation axis, in user coordinates.
@@ -30,6 +27,32 @@ impl IncrementalFont {
         self.revision
     }
 
+    /// Whether iftkit encoded the font. The names of its patches then change with their content.
+    pub(crate) fn is_ours(&self) -> bool {
+        let first = self.subset.maps.first();
+        first.is_some_and(|table| table.map.compatibility_id.starts_with(MARK))
+    }
+
+    /// The code points of a target that have a part in its needing a patch.
+    pub(crate) fn pending_codepoints(&self, target: &SubsetDefinition) -> RangeSet {
+        let mut pending = Vec::new();
+        for table in &self.subset.maps {
+            let entries = &table.map.entries;
+            let matches = target.matches(entries);
+            let mut has_part = vec![false; entries.len()];
+            // Children come before their parents.
+            for (index, entry) in entries.iter().enumerate().rev() {
+                if matches[index] && (has_part[index] || !entry.ignored) {
+                    pending.extend(target.codepoints.shared(&entry.codepoints));
+                    for &child in &entry.children {
+                        has_part[child as usize] = true;
+                    }
+                }
+            }
+        }
+        RangeSet::from_ranges(pending)
+    }
+
     /// The mapped code points whose glyphs have outline data now. Any other would draw as a blank.
     ///
     /// Where no outlines are left to come, that is every mapped code point.
@@ -39,11 +62,13 @@ impl IncrementalFont {
         let has_outlines = self.is_incremental()
             && tags.any(|tag| subset.lay_out_table(tag, &mut 0, &mut tables).is_ok());
         let outlines = tables.last().filter(|_| has_outlines);
-        // A CFF placeholder is the one byte of `endchar`, and no outline is that short.
         let outlined = |glyph: u32| {
-            outlines.is_none_or(|(_, table)| {
-                let data = table.glyphs().get(glyph as usize);
-                data.is_some_and(|data| data.len() > 1)
+            outlines.is_none_or(|(tag, table)| match table.glyphs().get(glyph as usize) {
+                // A CFF placeholder is the one byte of `endchar`, and no outline is that short.
+                None | Some([] | [_]) => false,
+                // The stand-ins for autohinters have one contour, from x = 0 to x = 0.
+                Some([0, 1, 0, 0, _, _, 0, 0, ..]) => *tag != GLYF,
+                Some(_) => true,
             })
         };
         cmap::codepoints(&subset.sfnt, &outlined).unwrap_or_default()
@@ -60,16 +85,7 @@ impl IncrementalFont {
         write: impl Fn(&File, &[u8], usize),
     ) -> File {
         let sfnt = &self.subset.sfnt;
-        let mut gsub = sfnt.get(GSUB).map(<[u8]>::to_vec);
-        for [tag @ .., _, _] in gsub
-            .as_deref_mut()
-            .and_then(feature_records)
-            .unwrap_or_default()
-        {
-            if !target.has_feature(Tag::new(tag)) {
-                *tag = *HIDDEN_FEATURE;
-            }
-        }
+        let gsub = sfnt.get(GSUB).map(|gsub| features::only(gsub, target));
         let mut tables = self.subset.replacements();
         tables.extend(gsub.map(|gsub| (GSUB, Pieces::whole(gsub))));
         let file = create(sfnt.size_with(&tables));
@@ -98,18 +114,4 @@ impl IncrementalFont {
         }
         Ok(axes)
     }
-}
-
-fn feature_records(gsub: &mut [u8]) -> Option<&mut [[u8; FEATURE_RECORD_SIZE]]> {
-    let header = Reader::new(gsub, "the 'GSUB' table");
-    let offset = header
-        .at(GSUB_FEATURE_LIST)
-        .size(2)
-        .ok()
-        .filter(|&offset| offset != 0)?;
-    let count = header.at(offset).size(2).ok()?;
-    gsub.get_mut(offset + 2..)?
-        .as_chunks_mut()
-        .0
-        .get_mut(..count)
 }

@@ -10,6 +10,7 @@ use super::subset::FontSubset;
 use super::{Error, SubsetDefinition};
 use crate::font::{Limit, RangeSet};
 use crate::format::{CompatibilityId, Entry, EntryId, PatchFormat, PatchMap};
+use crate::work::WorkCounter;
 
 /// Entries share children and URL templates, so a small map can ask for a vast amount of work.
 const MAX_WORK: Limit = Limit::new(1 << 27, "steps in selecting the patches of one extension");
@@ -54,7 +55,7 @@ struct IntersectionSize {
 pub(super) struct Selector {
     pub target: SubsetDefinition,
     pub loads: Loads,
-    work: usize,
+    work: WorkCounter,
 }
 
 impl Selector {
@@ -62,7 +63,7 @@ impl Selector {
         Self {
             target,
             loads: Loads::default(),
-            work: 0,
+            work: WorkCounter::new(MAX_WORK),
         }
     }
 
@@ -166,8 +167,7 @@ impl Selector {
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), Error> {
-        self.work = self.work.saturating_add(steps);
-        MAX_WORK.check(self.work).map_err(Error::in_font)
+        self.work.spend(steps).map_err(Error::in_font)
     }
 
     /// How much of the target an entry and all its descendants cover.

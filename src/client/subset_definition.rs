@@ -5,6 +5,7 @@
 use read_fonts::types::{Fixed, Tag};
 
 use super::Error;
+use super::texts::Texts;
 use crate::font::RangeSet;
 use crate::format::{DEFAULT_FEATURES, DesignSpaceSegment, Entry};
 
@@ -20,6 +21,7 @@ use crate::format::{DEFAULT_FEATURES, DesignSpaceSegment, Entry};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SubsetDefinition {
     pub(super) codepoints: RangeSet,
+    pub(super) texts: Texts,
     /// `None` is every feature.
     features: Option<Vec<Tag>>,
     /// `None` is the whole of every axis.
@@ -31,6 +33,7 @@ impl SubsetDefinition {
     pub fn new() -> Self {
         Self {
             codepoints: RangeSet::default(),
+            texts: Texts::default(),
             features: Some(DEFAULT_FEATURES.to_vec()),
             design_space: Some(Vec::new()),
         }
@@ -40,19 +43,25 @@ impl SubsetDefinition {
     pub fn all() -> Self {
         Self {
             codepoints: RangeSet::all(),
+            texts: Texts::of_everything(),
             features: None,
             design_space: None,
         }
     }
 
     /// Adds the code points of a text.
+    ///
+    /// An icon font from our encoder loads just the icons that the text names. To load all that
+    /// some letters could spell, give them to [`add_codepoints`](Self::add_codepoints).
     pub fn add_text(&mut self, text: &str) -> &mut Self {
-        self.add_codepoints(text.chars().map(u32::from))
+        self.texts.add(text);
+        self.codepoints.extend(text.chars().map(u32::from));
+        self
     }
 
     /// Adds code points.
     pub fn add_codepoints(&mut self, codepoints: impl IntoIterator<Item = u32>) -> &mut Self {
-        self.codepoints.extend(codepoints);
+        self.codepoints.extend(self.texts.noting_loose(codepoints));
         self
     }
 
@@ -67,6 +76,13 @@ impl SubsetDefinition {
             features.push(tag);
         }
         Ok(self)
+    }
+
+    /// Adds every layout feature.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn add_all_features(&mut self) -> &mut Self {
+        self.features = None;
+        self
     }
 
     /// Adds an inclusive range of a variation axis, in user coordinates. For one value, `start`

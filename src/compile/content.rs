@@ -1,4 +1,5 @@
-//! The tables of each node, apart from its patch maps. Equal tables are held once.
+//! Builds the tables of each *node*, or state that table-keyed patches can put the font in, apart
+//! from its patch maps. Equal tables are held once.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -11,7 +12,7 @@ use super::definition::Definition;
 use super::names::Digest;
 use super::nodes::Node;
 use super::scope::Scope;
-use super::{Error, Result, woff2};
+use super::{Error, Result};
 use crate::depend::Graph;
 use crate::font::HEAD;
 use crate::format::PatchMap;
@@ -19,6 +20,7 @@ use crate::outline::{OutlineTables, Outlines};
 use crate::parallel;
 use crate::plan::DesignSpace;
 use crate::subset::{Selection, Subsetter};
+use crate::woff2;
 
 /// Each holds its own copy of the font's variation data, and in mixed mode of every glyph patch.
 const MAX_DESIGN_SPACES: usize = 256;
@@ -217,6 +219,7 @@ fn selection(scope: &Scope, graph: &Graph, definition: &Definition) -> Selection
             codepoints,
             features: scope.features.clone(),
             design_space,
+            omits_unused_tables: false,
         };
     }
     let mut glyphs = graph
@@ -228,6 +231,7 @@ fn selection(scope: &Scope, graph: &Graph, definition: &Definition) -> Selection
         codepoints: definition.codepoints.clone(),
         features: definition.features.clone(),
         design_space,
+        omits_unused_tables: scope.omits_unused_tables(definition),
     }
 }
 

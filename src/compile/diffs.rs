@@ -6,14 +6,26 @@ use read_fonts::types::Tag;
 
 use super::Result;
 use super::content::{NodeFont, Table};
-use super::effort::{Budget, Progress};
+use super::effort::{BEST, Budget, Progress, QUICK};
 use super::names::Digest;
-use crate::font::{HEAD, brotli};
+use crate::brotli;
+use crate::font::HEAD;
 use crate::format::{IFT, PatchMap, TablePatch};
 use crate::parallel;
 
 /// The bytes of new tables that get the best compression. Jumps near the initial font come first.
 const BEST_QUALITY_BYTES: usize = 2 << 20;
+/// These tables get quick compression over the larger size, and over the smaller in a jump that is
+/// not from the initial font. Such changes are for the rare characters of a CJK font, which few
+/// visits load, and would take a third of the encoder's time.
+const TEXT_TABLES: [&[u8; 4]; 5] = [b"GPOS", b"GSUB", b"cmap", b"hmtx", b"vmtx"];
+const LARGE_TEXT_BYTES: [usize; 2] = [30_000, 60_000];
+/// Colour tables over this size get a lower quality, since the best takes seconds for each megabyte.
+const LARGE_COLOR_BYTES: usize = 4 << 20;
+/// On SVG documents, this is 6% larger than the best quality and over twice as fast.
+const NEARLY_BEST: u32 = 10;
+/// On SVG documents, this is 27% larger than the best quality and twenty times as fast.
+const BULK: u32 = 7;
 /// Bytes that no entry starts with, since they have its reserved bit set.
 const DECOYS: [u8; 3] = [0xFB, 0xEF, 0xDD];
 
@@ -56,6 +68,19 @@ fn changes<'a>(from: &'a NodeFont, to: &'a NodeFont) -> impl Iterator<Item = Cha
     all.filter(|change| change.key().1 != change.key().2)
 }
 
+/// The quality for a table of colour data, which is nearly all that its patch holds.
+///
+/// A first visit takes one jump from the initial font, so those get the time. Bitmaps are
+/// compressed already.
+fn color_quality(tag: Tag, size: usize, is_from_initial: bool) -> Option<u32> {
+    Some(match &tag.to_be_bytes() {
+        b"COLR" | b"SVG " if is_from_initial && size <= LARGE_COLOR_BYTES => BEST,
+        b"COLR" | b"SVG " if is_from_initial => NEARLY_BEST,
+        b"COLR" | b"SVG " | b"CBDT" | b"sbix" => BULK,
+        _ => return None,
+    })
+}
+
 /// The distinct changes that a list of jumps makes, each with its Brotli quality.
 pub(super) struct Jobs<'a>(Vec<(Change<'a>, u32)>);
 
@@ -63,11 +88,20 @@ impl<'a> Jobs<'a> {
     pub fn new(jumps: impl Iterator<Item = (&'a NodeFont, &'a NodeFont)>) -> Self {
         let mut seen = BTreeSet::new();
         let mut budget = Budget(BEST_QUALITY_BYTES);
+        let mut initial = None;
         let distinct = jumps
-            .flat_map(|(from, to)| changes(from, to))
-            .filter(|change| seen.insert(change.key()));
-        let jobs = distinct.map(|change| {
-            let quality = budget.quality(change.new.map_or(0, |table| table.data.len()));
+            .flat_map(|(from, to)| {
+                let is_first = std::ptr::eq(*initial.get_or_insert(from), from);
+                changes(from, to).map(move |change| (change, is_first))
+            })
+            .filter(|(change, _)| seen.insert(change.key()));
+        let jobs = distinct.map(|(change, is_first)| {
+            let size = change.new.map_or(0, |table| table.data.len());
+            let is_bulky = size > LARGE_TEXT_BYTES[usize::from(is_first)]
+                && TEXT_TABLES.contains(&&change.tag.to_be_bytes());
+            let quality = color_quality(change.tag, size, is_first)
+                .or(is_bulky.then_some(QUICK))
+                .unwrap_or_else(|| budget.quality(size));
             (change, quality)
         });
         Self(jobs.collect())

@@ -1,13 +1,11 @@
-//! Where compression time goes, and how far it has got.
+//! Chooses how hard each file is compressed, and reports the progress of that work.
 
 use std::sync::{Mutex, PoisonError};
 
-/// Brotli's best quality, which is several times slower than [`QUICK`].
+/// Brotli's best quality, which is many times slower than [`QUICK`].
 pub(super) const BEST: u32 = 11;
-pub(super) const QUICK: u32 = 9;
-/// On a small patch this is 1.5% larger than [`QUICK`], which spends most of its time clearing a
-/// 32 MB table, and fifteen times as fast.
-pub(super) const HASTY: u32 = 8;
+/// Quality 9 would be 1.5% smaller, but it sets up a table of 32 MB for each patch.
+pub(super) const QUICK: u32 = 8;
 
 /// Below this size the best quality gains nothing, and its set-up takes longer than the work.
 const MIN_BEST_BYTES: usize = 512;

@@ -10,25 +10,22 @@ use std::collections::{BTreeMap, BTreeSet};
 use read_fonts::types::{GlyphId, Tag};
 
 use super::content::Table;
-use super::effort::{BEST, Budget, HASTY, Progress, QUICK};
+use super::effort::{Progress, QUICK};
 use super::entries::{COMPRESSIBLE, Condition, Entries, Trigger};
 use super::names::{Kind, Names};
 use super::scope::{Scope, examples};
 use super::{Patch, Result};
 use crate::font::GVAR;
-use crate::format::{Entry, EntryId, GlyphKeyedPatch, PatchFormat, PatchMap};
+use crate::format::{
+    Entry, EntryId, FOR_GLYPHS, GlyphKeyedPatch, MAX_PATCHES_LOADED, PatchFormat, PatchMap,
+};
 use crate::outline::Outlines;
 use crate::parallel;
 use crate::plan::Plan;
 
-/// From this size up, the best quality saves a few percent. Below it, it saves well under one.
-const LARGE_PATCH_BYTES: usize = 4 << 10;
-/// The bytes of each set's small patches, and of its large ones, that get the best quality.
-const BEST_QUALITY_BYTES: [usize; 2] = [128 << 10, 512 << 10];
-/// Plans list patches from the likeliest down, so those after this many are seldom loaded.
-const LIKELY_PATCHES: u32 = 600;
-/// The most patches that the specification lets one extension load.
-const MAX_PATCHES_IN_EXTENSION: usize = 2000;
+/// The bytes of glyphs that get the best compression, in the initial design space and in each other
+/// one. Plans list patches from the likeliest down, and in a CJK font this is about 3,500 glyphs.
+const BEST_QUALITY_BYTES: [usize; 2] = [1100 << 10, 256 << 10];
 
 /// What the sets have in common. Ids count from 1.
 #[derive(Default)]
@@ -66,9 +63,9 @@ impl Layout {
                 patches.push((start..all_conditions.len(), glyphs));
             }
         }
-        if patches.len() > MAX_PATCHES_IN_EXTENSION {
+        if patches.len() > MAX_PATCHES_LOADED {
             warnings.push(format!(
-                "the plan has {} glyph patches, and a client loads at most {MAX_PATCHES_IN_EXTENSION} \
+                "the plan has {} glyph patches, and a client loads at most {MAX_PATCHES_LOADED} \
                  in one extension, so full expansion will fail",
                 patches.len()
             ));
@@ -152,14 +149,13 @@ impl Job<'_> {
     pub fn run(&self, names: &Names) -> Result<Patch> {
         let glyph = |tag, id| self.outlines.glyph(tag, GlyphId::new(id));
         let compatibility_id = names.compatibility_id(Kind::GlyphKeyed, self.set);
-        let write = |quality| {
-            GlyphKeyedPatch::write(compatibility_id, &self.tags, &self.glyphs, glyph, quality)
-        };
-        let mut bytes = write(self.quality.min(QUICK))?;
-        // On a small patch the best quality is often not the smallest.
-        if self.quality == BEST {
-            bytes = std::cmp::min_by_key(bytes, write(BEST)?, Vec::len);
-        }
+        let bytes = GlyphKeyedPatch::write(
+            compatibility_id,
+            &self.tags,
+            &self.glyphs,
+            glyph,
+            self.quality,
+        )?;
         Ok((names.url(Kind::GlyphKeyed, self.id)?, bytes))
     }
 
@@ -190,16 +186,14 @@ impl<'a> Set<'a> {
         let (initial, outlines) = (&all_outlines[0], &all_outlines[set]);
         let id_offset = names.first_id - 1 + set as u32 * layout.id_count();
         let all_tags = outlines.tags();
-        let mut budgets = BEST_QUALITY_BYTES.map(Budget);
+        let mut budget = BEST_QUALITY_BYTES[set.min(1)];
         let mut job = |id, tags: Vec<Tag>, glyphs: Vec<u32>| {
             let size: usize = tags
                 .iter()
                 .map(|&tag| data_size(outlines, tag, &glyphs))
                 .sum();
-            let quality = match budgets[usize::from(size >= LARGE_PATCH_BYTES)].quality(size) {
-                QUICK if id > LIKELY_PATCHES => HASTY,
-                quality => quality,
-            };
+            let quality = if size <= budget { FOR_GLYPHS } else { QUICK };
+            budget = budget.saturating_sub(size);
             Job {
                 set,
                 outlines,

@@ -16,7 +16,6 @@ mod nodes;
 mod routes;
 mod scope;
 mod table_keyed;
-mod woff2;
 
 use read_fonts::FontRef;
 use sha2::Digest as _;
@@ -39,6 +38,11 @@ use crate::outline::Outlines;
 use crate::parallel;
 use crate::plan::Plan;
 use crate::subset::Subsetter;
+use crate::woff2;
+
+/// Raise this when patches come to be compressed differently. Patch maps list patches by size and
+/// serve as their dictionaries, so a cached patch of another revision must not have the same name.
+const COMPRESSION_REVISION: u8 = 1;
 
 /// A patch's URL, which is also its path from the initial font, and its bytes.
 type Patch = (String, Vec<u8>);
@@ -54,23 +58,24 @@ pub(crate) struct Compiled {
 pub(crate) fn compile(
     font: &FontRef,
     graph: &Graph,
+    outlines: &Outlines,
+    subsetter: &Subsetter,
     plan: &Plan,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Compiled> {
-    let subsetter = Subsetter::new(font);
-    let outlines = Outlines::new(font)?;
-    let scope = Scope::new(font, subsetter.features(), graph, &outlines, plan)?;
+    let scope = Scope::new(font, subsetter.features(), graph, outlines, plan)?;
     names::check_override(plan)?;
     let nodes = nodes::build(&scope, plan, node_size(font, scope.is_mixed))?;
     let (content, layout) = parallel::join(
-        || Content::new(&scope, graph, &subsetter, &outlines, &nodes),
-        || Layout::new(plan, &scope, &outlines),
+        || Content::new(&scope, graph, subsetter, outlines, &nodes),
+        || Layout::new(plan, &scope, outlines),
     );
     let content = content?;
 
     let warnings = [
         outlines.warnings(),
         subsetter.warnings(),
+        &subsetter.unused_table_warnings(scope.omits_unused_tables(&scope.initial)),
         &content.warnings,
         &scope.warnings,
         &layout.warnings,
@@ -124,6 +129,7 @@ fn write(
     let set_count = if scope.is_mixed { outlines.len() } else { 0 };
     let digest = hasher
         .chain_update(env!("CARGO_PKG_VERSION"))
+        .chain_update([COMPRESSION_REVISION])
         .chain_update(plan.to_text())
         .finalize();
     let names = Names::new(plan, digest.into(), set_count > 1);
@@ -151,8 +157,15 @@ fn write(
         progress,
     );
 
-    // The initial font waits for the table-keyed patches, and nothing waits for the other patches.
-    let font_and_table_keyed = || -> Result<_> {
+    #[cfg(feature = "wasm-full")]
+    let _workers = crate::format::rehearse(|| {
+        let unseen = Progress::new(0, &|_, _| ());
+        let _ = Job::run_all(&glyph_jobs, &names, &unseen);
+        let _ = diff_jobs.run(&unseen);
+    });
+
+    // The initial font's patch map lists the table-keyed patches by size, so those come first.
+    let (font, table_keyed) = {
         let (diffs, refreshed) = parallel::join(
             || diff_jobs.run(&progress),
             || {
@@ -191,15 +204,14 @@ fn write(
             font.insert(tag, data);
         }
         font.check_limits()?;
-        Ok((
-            progress.count(woff2::write(&font, may_transform, BEST)),
-            patches,
-        ))
+        (font, patches)
     };
-    let (rest, glyph_keyed) = parallel::join(font_and_table_keyed, || {
-        Job::run_all(&glyph_jobs, &names, &progress)
-    });
-    let ((font, table_keyed), mut patches) = (rest?, glyph_keyed?);
+    // Compressing the initial font is one long job, so it starts while there are many short ones.
+    let (font, glyph_keyed) = parallel::join(
+        || progress.count(woff2::write(&font, may_transform, BEST)),
+        || Job::run_all(&glyph_jobs, &names, &progress),
+    );
+    let mut patches = glyph_keyed?;
     patches.extend(table_keyed);
     Ok((font, patches))
 }

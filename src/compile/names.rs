@@ -2,11 +2,9 @@
 
 use super::Result;
 use crate::format::url_template::{self, ID32, literal};
-use crate::format::{CompatibilityId, EntryId};
+use crate::format::{CompatibilityId, EntryId, MARK};
 use crate::plan::Plan;
 
-/// Opens each of our compatibility ids, so that the command can tell its own files from others.
-const MARK: &[u8; 6] = b"iftkit";
 const FOLDER_DIGITS: usize = 8;
 const OVERRIDE_FIELD: &str = "advanced_settings.override_url_template_prefix";
 

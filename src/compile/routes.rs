@@ -1,4 +1,5 @@
-//! How each edge is travelled: in one jump, or in several that a prefetch list loads together.
+//! Decides how a client gets from one state of the font to another: with a single table-keyed
+//! patch, or with several that a prefetch list loads together.
 
 use std::collections::BTreeSet;
 

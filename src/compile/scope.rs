@@ -1,5 +1,5 @@
-//! What a plan means for one font: the initial subset definition, the non-glyph segments, and
-//! what is left out.
+//! Applies a plan to one font: works out what the initial font covers, what each table-keyed
+//! segment adds, and what is left out.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -118,6 +118,16 @@ impl Scope {
         limited
             .map(|(axis, range)| (axis.to_string(), *range))
             .collect()
+    }
+
+    /// Whether a node goes without the tables that no browser uses. A plan asks for that with a
+    /// non-glyph segment that only full expansion loads.
+    pub fn omits_unused_tables(&self, node: &Definition) -> bool {
+        let is_expanded = |it: &Definition| {
+            let mut tags = it.features.iter();
+            tags.any(|tag| *tag == plan::EXPANSION_FEATURE)
+        };
+        is_expanded(&self.expanded) && !is_expanded(node)
     }
 
     /// Those of `glyphs` that have data which the initial font lacks.

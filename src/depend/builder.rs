@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use super::Error;
 use super::link::{Features, Link, NO_FEATURES, Node, Rule};
 use super::lists::{ListId, Lists};
+use crate::font::Limit;
+use crate::work::WorkCounter;
 
 /// Edges in one graph, before duplicates are merged.
 const MAX_EDGES: usize = 4_000_000;
 /// Glyphs, rules and paints visited. Offsets may overlap, so a small table can ask for many.
-const MAX_STEPS: usize = 100_000_000;
+const MAX_STEPS: Limit = Limit::new(100_000_000, "steps of analysis");
 
 /// A graph under construction.
 pub(super) struct Builder {
@@ -19,7 +21,7 @@ pub(super) struct Builder {
     pub features: Vec<Features>,
     pub warnings: Vec<String>,
     feature_ids: BTreeMap<Features, u32>,
-    steps: usize,
+    steps: WorkCounter,
 }
 
 impl Builder {
@@ -31,7 +33,7 @@ impl Builder {
             features: Vec::new(),
             warnings: Vec::new(),
             feature_ids: BTreeMap::new(),
-            steps: 0,
+            steps: WorkCounter::new(MAX_STEPS),
         };
         // This becomes `NO_FEATURES`.
         builder.intern_features(Features {
@@ -43,8 +45,10 @@ impl Builder {
 
     /// Counts work that is about to be done.
     pub fn spend(&mut self, steps: usize) -> Result<(), Error> {
-        self.steps = self.steps.saturating_add(steps);
-        within(self.steps, MAX_STEPS, "steps of analysis")
+        self.steps.spend(steps).map_err(|_| Error::Limit {
+            what: MAX_STEPS.unit,
+            limit: MAX_STEPS.max,
+        })
     }
 
     /// Whether the font has the node. Tables may name glyphs past the last one.

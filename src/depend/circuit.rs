@@ -17,7 +17,8 @@ pub(super) type Gate = u32;
 /// The gate of [`Node::NOTDEF`], which is always on.
 pub(super) const ALWAYS: Gate = 0;
 
-/// Gates are numbered: glyphs, kept glyphs, the switch for flagged edges, code points, the rest.
+/// An edge is *flagged* if it may bring in more glyphs than a text really needs. Gates are numbered
+/// in this order: glyphs, kept glyphs, the switch for flagged edges, code points, and the rest.
 pub(super) struct Circuit {
     glyph_count: u32,
     /// Sorted.

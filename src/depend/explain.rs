@@ -16,6 +16,7 @@ const MAX_CHAIN: usize = 64;
 
 /// A closure, with a reason for each glyph.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Explanation {
     /// In order of glyph id.
@@ -26,6 +27,7 @@ pub struct Explanation {
 
 /// Why a glyph is in a closure.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Reason {
     /// The glyph id.
@@ -41,6 +43,7 @@ pub struct Reason {
 
 /// An edge that a closure took.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "DependStep"))]
 #[non_exhaustive]
 pub struct Step {
     /// The edge, whose fields are serialised as the step's own.

@@ -1,4 +1,5 @@
-//! Edges as the graph stores them, and the nodes that they join.
+//! The compact form in which the dependency graph stores its edges, and the glyphs and code points
+//! that they join.
 
 use std::collections::BTreeSet;
 

@@ -24,8 +24,10 @@ mod color;
 mod components;
 mod condition;
 mod cycles;
+mod detours;
 mod explain;
 mod gsub;
+mod ligatures;
 mod link;
 mod lists;
 mod report;
@@ -46,7 +48,10 @@ pub use explain::{Explanation, Reason, Step};
 pub use link::Rule;
 use link::{Features, Link};
 use lists::Lists;
+#[cfg(test)]
+pub(crate) use report::Document;
 pub use report::{Closure, Edge, Item};
+pub(crate) use shaper::hangul;
 
 /// Why there is no graph or no closure.
 #[derive(Debug, thiserror::Error)]
@@ -81,6 +86,8 @@ pub struct Graph {
     lists: Lists,
     features: Vec<Features>,
     circuit: Circuit,
+    /// The circuit without the edges that compose Hangul syllables, if the font has any.
+    composed_circuit: Option<Circuit>,
     color_cycles: Vec<Vec<u32>>,
     names: BTreeMap<u32, String>,
     warnings: Vec<String>,
@@ -121,10 +128,19 @@ impl Graph {
         gsub::add_links(font, &mut builder)?;
         builder.merge_duplicates();
 
+        let circuit = Circuit::new(&builder);
+        let composed_circuit = builder.links.iter().any(hangul::is_composition).then(|| {
+            let all = builder.links.clone();
+            builder.links.retain(|link| !hangul::is_composition(link));
+            let circuit = Circuit::new(&builder);
+            builder.links = all;
+            circuit
+        });
         Ok(Self {
             glyph_count,
             nominal_glyphs: characters.glyphs,
-            circuit: Circuit::new(&builder),
+            circuit,
+            composed_circuit,
             links: builder.links,
             lists: builder.lists,
             features: builder.features,
@@ -169,6 +185,17 @@ impl Graph {
     /// When each glyph is needed, by glyph id, given that `initial` is always there.
     pub(crate) fn conditions(&self, initial: &Unit, units: &[Unit]) -> Vec<Condition> {
         condition::derive(&self.circuit, initial, units)
+    }
+
+    /// Like [`conditions`](Self::conditions), for texts that have each Hangul syllable which their
+    /// jamo could make.
+    pub(crate) fn conditions_of_composed_text(
+        &self,
+        initial: &Unit,
+        units: &[Unit],
+    ) -> Vec<Condition> {
+        let circuit = self.composed_circuit.as_ref().unwrap_or(&self.circuit);
+        condition::derive(circuit, initial, units)
     }
 
     fn trace(&self, text: &str, features: &BTreeSet<Tag>) -> Trace<'_> {

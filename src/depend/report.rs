@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::ser::{Serialize, SerializeStruct, Serializer};
+use serde::ser::{Serialize, Serializer};
 
 use super::link::{Link, Node, Rule};
 use super::lists::{EMPTY, ListId, sorted};
@@ -11,6 +11,7 @@ use super::{Error, Graph, parse_features};
 
 /// One end of an edge. It serialises as `{"codepoint": 102}` or `{"glyph": 74}`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "DependItem"))]
 #[serde(rename_all = "camelCase")]
 pub enum Item {
     /// A Unicode code point.
@@ -39,6 +40,7 @@ impl fmt::Display for Item {
 
 /// One way in which a code point or a glyph brings in another.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "DependEdge"))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Edge {
@@ -47,6 +49,7 @@ pub struct Edge {
     /// What the rule brings in.
     pub target: Item,
     /// The kind of rule.
+    #[cfg_attr(test, ts(type = "string"))]
     pub rule: Rule,
     /// The tag of the table that has the rule, or `None` for what shapers do by themselves.
     pub table: Option<&'static str>,
@@ -147,24 +150,42 @@ impl Graph {
     }
 }
 
+/// A font's whole dependency graph.
+#[derive(serde::Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "DependGraph"))]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Document<'a> {
+    glyph_count: u32,
+    #[cfg_attr(test, ts(as = "Vec<Edge>"))]
+    edges: Edges<'a>,
+    /// The sets that edges name, by id.
+    #[cfg_attr(test, ts(as = "BTreeMap<u32, Vec<Item>>"))]
+    sets: BTreeMap<String, Option<Vec<Item>>>,
+    /// Each group of color glyphs that paint one another, which is invalid.
+    color_cycles: &'a [Vec<u32>],
+    /// What could not be analysed, and what was done instead.
+    warnings: &'a [String],
+}
+
+/// Writes the edges one by one: there may be millions.
+struct Edges<'a>(&'a Graph);
+
+impl Serialize for Edges<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.edges())
+    }
+}
+
 impl Serialize for Graph {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        /// Writes the edges one by one: there may be millions.
-        struct Edges<'a>(&'a Graph);
-
-        impl Serialize for Edges<'_> {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_seq(self.0.edges())
-            }
-        }
-
-        let mut graph = serializer.serialize_struct("Graph", 5)?;
-        graph.serialize_field("glyphCount", &self.glyph_count)?;
-        graph.serialize_field("edges", &Edges(self))?;
-        graph.serialize_field("sets", &self.named_sets())?;
-        graph.serialize_field("colorCycles", &self.color_cycles)?;
-        graph.serialize_field("warnings", &self.warnings)?;
-        graph.end()
+        let document = Document {
+            glyph_count: self.glyph_count,
+            edges: Edges(self),
+            sets: self.named_sets(),
+            color_cycles: &self.color_cycles,
+            warnings: &self.warnings,
+        };
+        document.serialize(serializer)
     }
 }
 

@@ -35,13 +35,10 @@ impl Error {
     }
 }
 
-impl From<segment::Error> for Error {
-    fn from(error: segment::Error) -> Self {
-        match error {
-            segment::Error::UnknownLanguage { .. } => Self::Options {
-                reason: error.to_string(),
-            },
-            _ => Self::font(error),
+impl From<segment::UnknownLanguage> for Error {
+    fn from(error: segment::UnknownLanguage) -> Self {
+        Self::Options {
+            reason: error.to_string(),
         }
     }
 }

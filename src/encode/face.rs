@@ -2,11 +2,11 @@
 
 use read_fonts::FontRef;
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 use skrifa::MetadataProvider;
-use skrifa::string::StringId;
 
 use super::Error;
-use crate::font;
+use crate::font::{self, names};
 
 /// What a font without a usable name is called.
 const UNNAMED: &str = "font";
@@ -15,6 +15,7 @@ const MAX_STEM_LENGTH: usize = 80;
 
 /// One face of a font file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Face {
     /// The family, such as "Noto Sans JP".
@@ -24,6 +25,9 @@ pub struct Face {
     /// A variable font is not just the style that its names give.
     #[serde(skip)]
     is_variable: bool,
+    /// The PostScript name, which is in ASCII even where the others are not.
+    #[serde(skip)]
+    postscript_name: Option<String>,
 }
 
 /// The faces of a font file, in the order that [`Options::face`](super::Options::face) counts.
@@ -39,63 +43,99 @@ pub fn faces(font: &[u8]) -> Result<Vec<Face>, Error> {
 
 impl Face {
     pub(super) fn new(font: &FontRef) -> Self {
-        let name = |ids: [StringId; 2], fallback: &str| {
-            let names = ids.map(|id| font.localized_strings(id).english_or_first());
-            let mut names = names.into_iter().flatten().map(|name| name.to_string());
-            let found = names.find(|name| !name.trim().is_empty());
-            found.map_or(fallback.to_owned(), |name| name.trim().to_owned())
-        };
         Self {
-            family: name(
-                [StringId::TYPOGRAPHIC_FAMILY_NAME, StringId::FAMILY_NAME],
-                UNNAMED,
-            ),
-            style: name(
-                [
-                    StringId::TYPOGRAPHIC_SUBFAMILY_NAME,
-                    StringId::SUBFAMILY_NAME,
-                ],
-                "Regular",
-            ),
+            family: names::family(font).unwrap_or(UNNAMED.to_owned()),
+            style: names::style(font).unwrap_or("Regular".to_owned()),
             is_variable: !font.axes().is_empty(),
+            postscript_name: names::postscript(font),
         }
     }
 
-    /// The family, and as much of the style as tells it from the family's other files.
-    pub(super) fn short_name(&self) -> String {
+    /// The default name of the face's files: the family, and as much of the style as tells it from
+    /// the family's other files.
+    pub(super) fn file_stem(&self) -> String {
         let style = match self.is_variable {
             true if self.style.contains("Italic") => "Italic",
             true => "Regular",
             false => &self.style,
         };
-        match style {
+        let name = match style {
             "Regular" => self.family.clone(),
             _ => format!("{}-{style}", self.family),
-        }
+        };
+        stem(&name, self.postscript_name.as_deref().unwrap_or(&name))
     }
 }
 
 /// A name that is safe in any file system, URL and stylesheet.
 pub(super) fn file_stem(name: &str) -> String {
-    let is_safe = |c: &char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
-    let stem: String = name.chars().filter(is_safe).take(MAX_STEM_LENGTH).collect();
-    match stem.trim_matches('-') {
-        "" => UNNAMED.to_owned(),
-        stem => stem.to_owned(),
+    stem(name, name)
+}
+
+/// The safe characters of `name`. Where those leave out some of what tells it from other names, it
+/// is the safe characters of `stand_in` and a hash of `name`.
+fn stem(name: &str, stand_in: &str) -> String {
+    let safe = |name: &str| {
+        let is_safe = |c: &char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
+        match String::from_iter(name.chars().filter(is_safe)).trim_matches('-') {
+            "" => UNNAMED.to_owned(),
+            stem => stem.to_owned(),
+        }
+    };
+    let stem = safe(name);
+    if name.is_ascii() && stem.len() <= MAX_STEM_LENGTH && !is_device(&stem) {
+        return stem;
+    }
+    let [a, b, c, ..]: [u8; 32] = Sha256::digest(name).into();
+    let hash = format!("-{a:02x}{b:02x}{c:02x}");
+    format!("{:.*}{hash}", MAX_STEM_LENGTH - hash.len(), safe(stand_in))
+}
+
+/// Whether Windows takes a file of this name for a device, whatever its extension.
+fn is_device(stem: &str) -> bool {
+    match stem.to_ascii_uppercase().as_bytes() {
+        b"CON" | b"PRN" | b"AUX" | b"NUL" => true,
+        [b'C', b'O', b'M', digit] | [b'L', b'P', b'T', digit] => digit.is_ascii_digit(),
+        _ => false,
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
+    use super::{MAX_STEM_LENGTH, file_stem};
+
     #[test]
     fn file_stems_cannot_leave_the_folder() {
         for (name, stem) in [
             ("Noto Sans JP-Bold Italic", "NotoSansJP-BoldItalic"),
             ("../../etc/passwd", "etcpasswd"),
             ("C:\\a\0\"b\"", "Cab"),
-            ("源ノ角ゴシック", "font"),
+            ("..", "font"),
         ] {
-            assert_eq!(super::file_stem(name), stem);
+            assert_eq!(file_stem(name), stem);
+        }
+    }
+
+    #[test]
+    fn names_that_cannot_be_written_stay_apart() {
+        let long = "x".repeat(MAX_STEM_LENGTH);
+        let (first, second) = (format!("{long}-Bold"), format!("{long}-Thin"));
+        let names = [
+            "宋体",
+            "黑体",
+            "思源宋体 CN",
+            "思源黑体 CN",
+            "Aux",
+            &first,
+            &second,
+        ];
+        let stems = BTreeSet::from(names.map(file_stem));
+        assert_eq!(stems.len(), names.len());
+        for stem in stems {
+            assert!(stem.is_ascii() && stem.len() <= MAX_STEM_LENGTH && stem != "Aux");
+            assert_eq!(file_stem(&stem), stem);
         }
     }
 }

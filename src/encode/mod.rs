@@ -14,11 +14,21 @@
 //! # Ok::<(), iftkit::encode::Error>(())
 //! ```
 
+mod advice;
+mod descriptors;
 mod error;
 mod face;
+#[cfg(any(feature = "cli", feature = "wasm-full"))]
+pub(crate) mod family;
+mod fingerprint;
+#[cfg(any(feature = "cli", feature = "wasm-full"))]
+pub(crate) mod identity;
 mod options;
+mod patch_index;
+mod ready;
 mod report;
 mod stylesheet;
+mod visits;
 
 use read_fonts::FontRef;
 use serde::Serialize;
@@ -26,12 +36,19 @@ use serde::Serialize;
 pub use self::error::Error;
 pub use self::face::{Face, faces};
 pub use self::options::Options;
-pub use self::report::{Report, Visit};
-pub use crate::segment::{Corpus, CorpusError, Mode};
+pub use self::report::Report;
+pub use self::visits::{FirstVisit, Visit};
+pub use crate::segment::{Corpus, CorpusError, Mode, TextLength};
 
+use self::stylesheet::Ready;
+use crate::client::IncrementalFont;
 use crate::depend::Graph;
+use crate::font::icon_names::ICON_NAMES;
+use crate::format::{IFT, IFTX, PatchMap};
+use crate::outline::Outlines;
 use crate::plan::Plan;
-use crate::segment::{self, Audience};
+use crate::segment::{self, Audience, Prices};
+use crate::subset::Subsetter;
 use crate::{compile, font, parallel};
 
 /// The files to host, in one folder.
@@ -69,6 +86,7 @@ pub struct File {
 
 /// How far an encoding has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "EncodeProgress"))]
 #[non_exhaustive]
 pub struct Progress {
     /// The stage under way.
@@ -81,6 +99,7 @@ pub struct Progress {
 
 /// The stages of an encoding, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Stage {
@@ -105,40 +124,75 @@ pub fn encode(
     let report = |stage, done, total| progress(Progress { stage, done, total });
     report(Stage::Depend, 0, 1);
     let sfnt = font::decode(font, options.face).map_err(Error::font)?;
-    let source = Source::new(&sfnt, options)?;
+    let mut source = Source::new(&sfnt, options)?;
     report(Stage::Segment, 0, 1);
-    let (plan, whole_woff2_bytes) = parallel::join(
-        || source.plan(options),
-        || report::whole_woff2_bytes(&source.font),
+    let ((plan, prices), (whole_woff2_bytes, source_id)) = parallel::join(
+        || source.plan(options, true),
+        || {
+            let whole = report::whole_woff2_bytes(&source.font);
+            (whole, fingerprint::fingerprint(&source.font))
+        },
     );
-    let plan = plan?;
-    let compiled = compile::compile(&source.font, &source.graph, &plan, &|done, total| {
-        report(Stage::Compile, done, total);
-    })?;
+    let names_warning = source.add_icon_names(&plan).err();
+    let compiled = compile::compile(
+        &source.font,
+        &source.graph,
+        &source.outlines,
+        &source.subsetter,
+        &plan,
+        &|done, total| report(Stage::Compile, done, total),
+    )?;
+    options.check_patch_count(compiled.patches.len())?;
 
     report(Stage::Measure, 0, 1);
     let face = Face::new(&source.font);
-    let stem = face::file_stem(options.name.as_deref().unwrap_or(&face.short_name()));
+    let stem = match &options.name {
+        Some(name) => face::file_stem(name),
+        None => face.file_stem(),
+    };
     let file = |(path, bytes)| File { path, bytes };
-    let font = file((format!("{stem}.woff2"), compiled.font));
-    let css = stylesheet::rule(&source.font, &face.family, &font.path);
+    let mut font = file((format!("{stem}.woff2"), compiled.font));
+    fingerprint::record(source_id, &mut font.bytes);
+    let is_for_icons = source.audience.icons.is_some();
     let patches: Vec<File> = compiled.patches.into_iter().map(file).collect();
+    let initial = IncrementalFont::new(&font.bytes).map_err(Error::font)?;
+    let (ready, visits) = parallel::join(
+        || match patches.is_empty() {
+            true => Ok(Ready::Whole),
+            false if is_for_icons => Ok(Ready::BlankIcons),
+            false => ready::find(&initial, &source, &plan),
+        },
+        || visits::simulate(&font, &initial, &patches, &source),
+    );
+    let (ready, visits) = (ready?, visits?);
+    let css = stylesheet::rules(&source.font, &face.family, &font.path, &ready, is_for_icons);
     let mut warnings = [source.graph.warnings(), &compiled.warnings].concat();
-    warnings.extend(report::warnings(
+    warnings.extend(names_warning);
+    warnings.extend(advice::warnings(
         &source.font,
         &plan,
         options.plan.is_none(),
     ));
-    let report = Report {
+    let whole_woff2_bytes = whole_woff2_bytes?;
+    let mut report = Report {
         family: face.family,
-        language: source.audience.language.clone(),
+        language: source.audience.languages.first().cloned(),
+        languages: source.audience.languages.clone(),
+        text_length: source.text_length,
         initial_bytes: font.bytes.len(),
         patch_count: patches.len(),
         patch_bytes: patches.iter().map(|patch| patch.bytes.len()).sum(),
-        expected_visit: report::expected_visit(&font, &patches, &source)?,
-        whole_woff2_bytes: whole_woff2_bytes?,
+        expected_visit: visits.font_alone,
+        loader: visits.loader,
+        first_visit: visits.first_visit,
+        whole_woff2_bytes,
+        plain_woff2_is_better: whole_woff2_bytes <= visits.first_visit.typical.bytes,
+        patch_cap_bytes: prices.cap.map(|bytes| bytes as usize),
+        privacy_bytes: prices.privacy.map(|bytes| bytes as usize),
+        notes: Vec::new(),
         warnings,
     };
+    report.notes = advice::notes(&report, options);
     Ok(Encoding {
         font,
         stylesheet: file((format!("{stem}.css"), css.into_bytes())),
@@ -150,13 +204,33 @@ pub fn encode(
 /// The plan that [`encode`] would compile, to edit and hand back as [`Options::plan`].
 pub fn plan(font: &[u8], options: &Options) -> Result<Plan, Error> {
     let sfnt = font::decode(font, options.face).map_err(Error::font)?;
-    Source::new(&sfnt, options)?.plan(options)
+    Ok(Source::new(&sfnt, options)?.plan(options, false).0)
+}
+
+/// An incremental font with patches still to load has blank glyphs, which would stay blank.
+fn refuse_incomplete(font: &FontRef) -> Result<(), Error> {
+    let maps = [IFT, IFTX]
+        .into_iter()
+        .filter_map(|tag| font.table_data(tag));
+    let mut entries = maps
+        .flat_map(|map| PatchMap::read(map.as_bytes()))
+        .flat_map(|map| map.entries);
+    match entries.all(|entry| entry.ignored) {
+        true => Ok(()),
+        false => Err(Error::font(
+            "it is an incremental font that lacks some of its glyphs; encode the original, or the \
+             result of `iftkit extend --all`",
+        )),
+    }
 }
 
 /// A font, and what is known of it before any choice is made.
 struct Source<'a> {
     font: FontRef<'a>,
     graph: Graph,
+    outlines: Outlines,
+    subsetter: Subsetter<'a>,
+    text_length: TextLength,
     audience: Audience,
 }
 
@@ -164,25 +238,47 @@ impl<'a> Source<'a> {
     fn new(sfnt: &'a [u8], options: &Options) -> Result<Self, Error> {
         options.check()?;
         let font = FontRef::new(sfnt).map_err(Error::font)?;
-        let graph = Graph::build(&font).map_err(Error::font)?;
-        let language = options.language.as_deref();
-        let audience = Audience::new(&font, &graph, language, &options.corpus)?;
+        refuse_incomplete(&font)?;
+        let (graph, outlines) = parallel::join(|| Graph::build(&font), || Outlines::new(&font));
+        let graph = graph.map_err(Error::font)?;
+        let languages = options.language.iter().chain(&options.languages);
+        let languages = Vec::from_iter(languages.map(String::as_str));
+        let text_length = options.text_length.unwrap_or(TextLength::guess(&font));
         Ok(Self {
+            audience: Audience::new(&font, &graph, &languages, &options.corpus, text_length)?,
+            outlines: outlines.map_err(Error::font)?,
+            subsetter: Subsetter::new(&font),
             font,
             graph,
-            audience,
+            text_length,
         })
     }
 
-    fn plan(&self, options: &Options) -> Result<Plan, Error> {
-        let mut plan = match &options.plan {
-            Some(plan) => plan.clone(),
-            None => segment::segment(&self.font, &self.graph, &self.audience, &options.settings())?,
+    /// Adds the table that lets clients load icons by name, or says why the plan rules that out.
+    fn add_icon_names(&mut self, plan: &Plan) -> Result<(), String> {
+        if let Some(icons) = &self.audience.icons
+            && let Some(table) = icons.table(plan, &self.graph)?
+        {
+            self.subsetter.add_table(ICON_NAMES, table);
+        }
+        Ok(())
+    }
+
+    fn plan(&self, options: &Options, wants_prices: bool) -> (Plan, Prices) {
+        let source = segment::Source {
+            font: &self.font,
+            graph: &self.graph,
+            outlines: &self.outlines,
+            subsetter: &self.subsetter,
+        };
+        let (mut plan, prices) = match &options.plan {
+            Some(plan) => (plan.clone(), Prices::default()),
+            None => segment::segment(source, &self.audience, &options.settings(wants_prices)),
         };
         plan.jump_ahead = options.jump_ahead.unwrap_or(plan.jump_ahead);
         plan.use_prefetch_lists = options
             .use_prefetch_lists
             .unwrap_or(plan.use_prefetch_lists);
-        Ok(plan)
+        (plan, prices)
     }
 }

@@ -1,53 +1,95 @@
-//! The `@font-face` rule of an encoding.
+//! The stylesheet of an encoding.
 //!
-//! It lists no whole font to fall back on: browsers would start to download that before any script
-//! could stop them.
+//! A plain `@font-face` rule lets any browser draw the characters that the initial font has ready.
+//! The incremental rule after it is for the loader, and for browsers that extend fonts themselves.
+//!
+//! Neither lists a whole font to fall back on: browsers would start to download that before any
+//! script could stop them.
 
 use read_fonts::FontRef;
-use read_fonts::types::Tag;
-use skrifa::MetadataProvider;
-use skrifa::attribute::Style;
+use read_fonts::collections::IntSet;
 
-/// The rule for a font whose file has the given name, which must need no escaping.
-pub(super) fn rule(font: &FontRef, family: &str, file_name: &str) -> String {
-    let attributes = font.attributes();
-    let axis = |tag: &[u8; 4]| {
-        let axis = font.axes().get_by_tag(Tag::new(tag))?;
-        Some((axis.min_value(), axis.max_value()))
-    };
-    let weight = attributes.weight.value();
-    let (lightest, boldest) = axis(b"wght").unwrap_or((weight, weight));
-    let weight = range(lightest.clamp(1.0, 1000.0), boldest.clamp(1.0, 1000.0), "");
-    let stretch = attributes.stretch.percentage();
-    let (narrowest, widest) = axis(b"wdth").unwrap_or((stretch, stretch));
-    let stretch = range(narrowest.max(0.0), widest.max(0.0), "%");
-    // OpenType's slant runs against CSS's. Subtracting from zero keeps a zero positive.
-    let angle = |slant: f32| (0.0 - slant).clamp(-90.0, 90.0);
-    let style = match (attributes.style, axis(b"slnt")) {
-        (Style::Italic, _) => "italic".to_owned(),
-        (_, Some((min, max))) => format!("oblique {}", range(angle(max), angle(min), "deg")),
-        (Style::Oblique(_), None) => "oblique".to_owned(),
-        (Style::Normal, None) => "normal".to_owned(),
-    };
+use super::descriptors::Descriptors;
+
+/// Hides the incremental rule from WebKit outside Apple's platforms, which claims to support every
+/// font technology and would draw the missing glyphs as blanks. No other browser claims these three.
+const FALSE_CLAIMS: &str =
+    "font-tech(color-svg) and font-tech(color-cbdt) and font-tech(features-graphite)";
+
+/// What the browser is to draw with the initial font by itself.
+pub(super) enum Ready {
+    /// All text, since there are no patches.
+    Whole,
+    /// The characters that need no patch.
+    Some {
+        codepoints: IntSet<u32>,
+        /// The [index](super::patch_index) of the patches that the likeliest of the others need.
+        patch_index: Option<String>,
+    },
+    /// All text, though most glyphs are blank. A missing icon is better as a gap of its own size
+    /// than as its name or a box from another font.
+    BlankIcons,
+}
+
+/// The rules for a font whose file has the given name, which must need no escaping.
+///
+/// Until the file arrives, text shows in another font and icons do not show.
+pub(super) fn rules(
+    font: &FontRef,
+    family: &str,
+    file_name: &str,
+    ready: &Ready,
+    is_for_icons: bool,
+) -> String {
+    let Descriptors {
+        style,
+        weight,
+        stretch,
+    } = Descriptors::new(font);
     let family = string(family);
-    format!(
-        "@font-face {{
+    let display = if is_for_icons { "block" } else { "swap" };
+    let rule = |rest: &str| {
+        format!(
+            "@font-face {{
   font-family: {family};
   font-style: {style};
   font-weight: {weight};
   font-stretch: {stretch};
-  font-display: swap;
-  src: url(\"{file_name}\") format(woff2) tech(incremental);
+  font-display: {display};
+  src: url(\"{file_name}\") {rest};
 }}
 "
-    )
+        )
+    };
+    let plain = match ready {
+        Ready::Whole => return rule("format(\"woff2\")"),
+        Ready::BlankIcons => rule("format(\"woff2\")"),
+        Ready::Some { codepoints, .. } if codepoints.is_empty() => String::new(),
+        Ready::Some { codepoints, .. } => rule(&format!(
+            "format(\"woff2\");\n  unicode-range: {}",
+            unicode_range(codepoints)
+        )),
+    };
+    // Browsers drop an unknown descriptor. But they keep a condition, as do minifiers, and one that
+    // tests a custom property is always true.
+    let index = match ready {
+        Ready::Some {
+            patch_index: Some(index),
+            ..
+        } => format!(" and (--iftkit-patches: \"{index}\")"),
+        _ => String::new(),
+    };
+    let incremental = rule("format(woff2) tech(incremental)");
+    let indented: String = incremental.lines().map(|it| format!("  {it}\n")).collect();
+    format!("{plain}@supports not ({FALSE_CLAIMS}{index}) {{\n{indented}}}\n")
 }
 
-fn range(low: f32, high: f32, unit: &str) -> String {
-    match low < high {
-        true => format!("{low}{unit} {high}{unit}"),
-        false => format!("{low}{unit}"),
-    }
+fn unicode_range(codepoints: &IntSet<u32>) -> String {
+    let ranges = codepoints.iter_ranges().map(|it| match it.into_inner() {
+        (first, last) if first == last => format!("U+{first:X}"),
+        (first, last) => format!("U+{first:X}-{last:X}"),
+    });
+    Vec::from_iter(ranges).join(",")
 }
 
 /// A CSS string in ASCII, which reads the same in any charset and inside a `<style>` element.

@@ -3,9 +3,9 @@
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/otff#font-collections>,
 //! <https://www.w3.org/TR/WOFF/>
 
-use super::brotli::zlib;
-use super::woff2::Woff2;
 use super::{Error, MAX_DECODED_SIZE, MAX_FILE_SIZE, Reader, Result, Sfnt};
+use crate::brotli::zlib;
+use crate::woff2::Woff2;
 
 const COLLECTION: &[u8] = b"ttcf";
 const WOFF: &[u8] = b"wOFF";

@@ -33,7 +33,7 @@ pub(crate) enum Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Limit {
     pub max: usize,
-    unit: &'static str,
+    pub unit: &'static str,
 }
 
 impl Limit {

@@ -2,25 +2,23 @@
 //!
 //! Pages download this code, so it reads the few structures that it needs by hand.
 
-pub(crate) mod brotli;
 pub(crate) mod charstrings;
 pub(crate) mod cmap;
-#[cfg(feature = "shaper")]
-pub(crate) mod complex_chain;
 mod container;
 mod error;
 pub(crate) mod glyf;
-#[cfg(feature = "shaper")]
-pub(crate) mod gpos;
 pub(crate) mod gvar;
-#[cfg(feature = "shaper")]
-pub(crate) mod mirror;
+#[cfg(any(feature = "encoder", not(feature = "wasm")))]
+pub(crate) mod icon_names;
+#[cfg(feature = "encoder")]
+pub(crate) mod names;
 mod offsets;
 mod pieces;
 mod range_set;
 mod reader;
 mod sfnt;
-pub(crate) mod woff2;
+#[cfg(feature = "encoder")]
+pub(crate) mod svg;
 
 #[cfg(feature = "shaper")]
 pub(crate) use container::decode;

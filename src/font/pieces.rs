@@ -1,4 +1,5 @@
-//! A table that has not been put together, so that writing it needs no second copy of its glyphs.
+//! A table held as a list of slices of other data, so that writing it needs no second copy of its
+//! glyphs.
 
 /// Small enough to stay in the processor's cache, and a multiple of a checksum's word.
 const BLOCK_SIZE: usize = 16 << 10;

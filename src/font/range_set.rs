@@ -40,7 +40,7 @@ impl RangeSet {
         &self.0
     }
 
-    #[cfg(feature = "encoder")]
+    #[cfg(any(feature = "encoder", not(feature = "wasm")))]
     pub fn iter(&self) -> impl Iterator<Item = u32> {
         self.0.iter().flat_map(|&(first, last)| first..=last)
     }

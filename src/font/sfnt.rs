@@ -37,7 +37,7 @@ impl Sfnt {
     }
 
     /// A font with no tables, if a file's version is that of a font.
-    pub(super) fn with_version(version: u32) -> Result<Self> {
+    pub fn with_version(version: u32) -> Result<Self> {
         if !VERSIONS.contains(&&version.to_be_bytes()) {
             return Err(Error::WrongKind("an OpenType, WOFF or WOFF2 font"));
         }

@@ -7,7 +7,8 @@ use std::ops::Range;
 use read_fonts::types::Tag;
 
 use super::{CompatibilityId, Error, Result, open_patch};
-use crate::font::{Reader, brotli};
+use crate::brotli;
+use crate::font::Reader;
 
 const WIDE_GLYPH_IDS: u8 = 1;
 const OFFSET_SIZE: usize = 4;

@@ -6,6 +6,8 @@
 mod compress;
 mod glyph_keyed;
 mod patch_map;
+#[cfg(feature = "wasm-full")]
+mod rehearsal;
 mod sparse_bit_set;
 mod table_keyed;
 #[cfg(all(test, feature = "encoder"))]
@@ -13,11 +15,13 @@ mod tests;
 pub(crate) mod url_template;
 
 #[cfg(feature = "encoder")]
-pub(crate) use compress::compress;
+pub(crate) use compress::{FOR_GLYPHS, compress, compress_parts};
 pub(crate) use glyph_keyed::GlyphKeyedPatch;
 #[cfg(feature = "encoder")]
 pub(crate) use patch_map::SetStyle;
 pub(crate) use patch_map::{DesignSpaceSegment, Entry, EntryId, PatchFormat, PatchMap};
+#[cfg(feature = "wasm-full")]
+pub(crate) use rehearsal::{compress_packed, rehearse};
 pub(crate) use table_keyed::TableKeyedPatch;
 #[cfg(feature = "encoder")]
 pub(crate) use table_keyed::{TableAction, TablePatch};
@@ -33,8 +37,15 @@ pub(crate) const IFT: Tag = Tag::new(b"IFT ");
 /// The tag of the optional second patch map.
 pub(crate) const IFTX: Tag = Tag::new(b"IFTX");
 
+/// The most patches that the specification lets one extension load.
+pub(crate) const MAX_PATCHES_LOADED: usize = 2000;
+
 /// Ties a patch to the patch map that lists it.
 pub(crate) type CompatibilityId = [u8; 16];
+
+/// Opens each of our compatibility ids, so that our own files can be told from others.
+#[cfg(any(feature = "encoder", feature = "wasm"))]
+pub(crate) const MARK: &[u8; 6] = b"iftkit";
 
 /// The layout features that shapers use unasked, in order.
 ///

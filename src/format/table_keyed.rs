@@ -7,7 +7,8 @@ use std::borrow::Cow;
 use read_fonts::types::Tag;
 
 use super::{CompatibilityId, Error, Result, open_patch};
-use crate::font::{Limit, MAX_DECODED_SIZE, Reader, Sfnt, TableChange, brotli};
+use crate::brotli;
+use crate::font::{Limit, MAX_DECODED_SIZE, Reader, Sfnt, TableChange};
 
 const REPLACE: u8 = 1;
 const REMOVE: u8 = 1 << 1;

@@ -11,10 +11,11 @@ use super::{Segment, words};
 use crate::font::{self, Limit, RangeSet};
 use crate::format::{DesignSpaceSegment, Entry};
 use crate::plan::{AxisRange, DesignSpace};
+use crate::work::WorkCounter;
 
 const MAX_SEGMENTS: Limit = Limit::new(1000, "segments in a patch graph");
 /// Child entries let a small patch map name the same ranges again and again.
-const MAX_STEPS: Limit = Limit::new(500_000_000, "ranges to compare in a patch graph");
+pub(super) const MAX_STEPS: Limit = Limit::new(500_000_000, "ranges to compare in a patch graph");
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Definition {
@@ -23,27 +24,21 @@ pub(super) struct Definition {
     pub design_space: BTreeSet<DesignSpaceSegment>,
 }
 
-/// The work done on definitions so far.
-#[derive(Default)]
-pub(super) struct Steps(usize);
-
-impl Steps {
-    fn take(&mut self, ranges: &RangeSet, others: usize) -> font::Result<()> {
-        self.0 += 1 + ranges.ranges().len() + others;
-        MAX_STEPS.check(self.0)
-    }
+/// Counts a pass over some ranges, and over so many other items.
+fn pass_over(steps: &WorkCounter, ranges: &RangeSet, others: usize) -> font::Result<()> {
+    steps.spend(1 + ranges.ranges().len() + others)
 }
 
 impl Definition {
     /// Everything that an entry and its descendants name.
-    pub fn total(entries: &[Entry], index: usize, steps: &mut Steps) -> font::Result<Self> {
+    pub fn total(entries: &[Entry], index: usize, steps: &WorkCounter) -> font::Result<Self> {
         let mut total = Self::default();
         let mut ranges = Vec::new();
         let mut seen = BTreeSet::new();
         let mut pending = vec![index];
         while let Some(entry) = pending.pop().and_then(|index| entries.get(index)) {
             let others = entry.features.len() + entry.design_space.len() + entry.children.len();
-            steps.take(&entry.codepoints, others)?;
+            pass_over(steps, &entry.codepoints, others)?;
             ranges.extend(entry.codepoints.ranges());
             total.features.extend(&entry.features);
             total.design_space.extend(&entry.design_space);
@@ -67,9 +62,9 @@ impl Definition {
             && other.codepoints.ranges().iter().all(has_range)
     }
 
-    fn remove(&mut self, other: &Self, steps: &mut Steps) -> font::Result<()> {
-        steps.take(&self.codepoints, self.design_space.len())?;
-        steps.take(&other.codepoints, other.design_space.len())?;
+    fn remove(&mut self, other: &Self, steps: &WorkCounter) -> font::Result<()> {
+        pass_over(steps, &self.codepoints, self.design_space.len())?;
+        pass_over(steps, &other.codepoints, other.design_space.len())?;
         let mut gaps = RangeSet::default();
         let mut next = 0;
         for &(first, last) in other.codepoints.ranges() {
@@ -109,7 +104,7 @@ impl Definition {
 /// edge counts as adding a segment if it names the part that no other segment has.
 pub(super) fn split(
     definitions: &[(usize, &Definition)],
-    steps: &mut Steps,
+    steps: &WorkCounter,
 ) -> font::Result<(Vec<Segment>, Vec<Vec<usize>>)> {
     let mut order: Vec<usize> = (0..definitions.len()).collect();
     order.sort_by_cached_key(|&index| (definitions[index].0, definitions[index].1.size()));
@@ -121,7 +116,7 @@ pub(super) fn split(
         let (_, whole) = definitions[index];
         let mut rest = whole.clone();
         for (number, (segment, own)) in segments.iter().zip(&own_parts).enumerate() {
-            steps.take(&own.codepoints, own.design_space.len())?;
+            pass_over(steps, &own.codepoints, own.design_space.len())?;
             if whole.contains(own) {
                 rest.remove(segment, steps)?;
                 parts[index].push(number);

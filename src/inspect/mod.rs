@@ -4,18 +4,22 @@
 //! Everything is read from the files themselves, so it works for any encoder's output.
 
 mod definition;
+#[cfg(feature = "wasm-full")]
+pub(crate) mod picture;
 mod report;
 mod summary;
 mod text;
 mod walk;
 mod words;
 
+#[cfg(test)]
+pub(crate) use report::Picture;
 pub use report::{
     Axis, Edge, FontSummary, GlyphPatch, GlyphPatchSet, Inspection, Jump, Node, Patch, PatchMap,
     Problem, Segment, Table, TableChange,
 };
 #[cfg(feature = "wasm-full")]
-pub(crate) use summary::summarise;
+pub(crate) use summary::describe;
 
 use crate::font::{self, Sfnt};
 use crate::format::{CompatibilityId, GlyphKeyedPatch, IFT, TableAction, TableKeyedPatch};

@@ -6,6 +6,7 @@ use crate::plan::DesignSpace;
 
 /// An encoding. Its [`Display`](std::fmt::Display) form is the same in words.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Inspection {
@@ -33,6 +34,7 @@ pub struct Inspection {
 
 /// A font's name and coverage.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct FontSummary {
@@ -50,6 +52,7 @@ pub struct FontSummary {
 
 /// An axis of variation, in user coordinates.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Axis {
     /// Its tag, such as `wght`.
@@ -64,6 +67,7 @@ pub struct Axis {
 
 /// A subset definition that edges add whole. It is inferred from the entries' conditions.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Segment {
@@ -79,6 +83,7 @@ pub struct Segment {
 
 /// A state of the font.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Node {
@@ -92,6 +97,7 @@ pub struct Node {
 
 /// The size of a table, or of a patch's data for it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "TableSize"))]
 #[non_exhaustive]
 pub struct Table {
     /// The table's tag.
@@ -102,10 +108,12 @@ pub struct Table {
 
 /// A patch map of a node.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct PatchMap {
     /// `IFT ` or `IFTX`.
+    #[cfg_attr(test, ts(type = r#""IFT " | "IFTX""#))]
     pub tag: String,
     /// In hexadecimal.
     pub compatibility_id: String,
@@ -117,6 +125,7 @@ pub struct PatchMap {
 
 /// A table-keyed entry: a way from one node to another in one round trip.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Edge {
     /// The node whose patch map has the entry.
@@ -135,6 +144,7 @@ pub struct Edge {
 
 /// The application of one table-keyed patch.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Jump {
@@ -158,11 +168,13 @@ pub struct Jump {
 
 /// What a table-keyed patch does to one table.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct TableChange {
     /// The table's tag.
     pub tag: String,
     /// `change`, `replace` or `remove`.
+    #[cfg_attr(test, ts(type = r#""change" | "replace" | "remove""#))]
     pub action: &'static str,
     /// The size compressed.
     pub bytes: usize,
@@ -170,6 +182,7 @@ pub struct TableChange {
 
 /// The glyph-keyed patches of one patch map. An encoding has a set for each design space.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct GlyphPatchSet {
@@ -181,6 +194,7 @@ pub struct GlyphPatchSet {
 
 /// A glyph-keyed patch of an encoding.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct GlyphPatch {
     /// Its URL string.
@@ -195,6 +209,7 @@ pub struct GlyphPatch {
 
 /// A patch that an encoding lists and that is of no use.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Problem {
     /// The patch's URL string.
@@ -205,6 +220,7 @@ pub struct Problem {
 
 /// A patch file on its own. Its [`Display`](std::fmt::Display) form is the same in words.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(
     tag = "format",
     rename_all = "camelCase",
@@ -234,4 +250,16 @@ pub enum Patch {
         /// The glyph ids that it has data for.
         glyphs: Vec<u32>,
     },
+}
+
+/// A colour glyph.
+#[cfg(any(feature = "wasm-full", test))]
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct Picture {
+    pub glyph: u32,
+    /// A whole SVG document. It may hold markup from the font, so show it only as an image.
+    pub svg: String,
+    /// Its left, top, width and height in font units, with y pointing down from the baseline.
+    pub frame: [f32; 4],
 }

@@ -4,20 +4,24 @@ use std::collections::BTreeSet;
 
 use read_fonts::{FontRef, TableProvider};
 use skrifa::MetadataProvider;
-use skrifa::string::StringId;
 
 use super::{Axis, Error, FontSummary};
-use crate::font::{Sfnt, cmap};
+use crate::font::{Sfnt, cmap, names};
 use crate::format::DEFAULT_FEATURES;
 
+/// One face of any font file as a plain font, its summary, and whether it is incremental.
+#[cfg(feature = "wasm-full")]
+pub(crate) fn describe(file: &[u8], face: u32) -> Result<(Vec<u8>, FontSummary, bool), Error> {
+    let sfnt = Sfnt::decode(file, face)?;
+    let is_incremental = sfnt.get(crate::format::IFT).is_some();
+    Ok((sfnt.to_bytes(), summarise(&sfnt)?, is_incremental))
+}
+
 /// Describes a font. A table that is missing or damaged counts as empty, except for maxp.
-pub(crate) fn summarise(sfnt: &Sfnt) -> Result<FontSummary, Error> {
+pub(super) fn summarise(sfnt: &Sfnt) -> Result<FontSummary, Error> {
     let bytes = sfnt.to_bytes();
     let font = FontRef::new(&bytes).map_err(|error| Error::Unreadable(error.to_string()))?;
 
-    let family = [StringId::TYPOGRAPHIC_FAMILY_NAME, StringId::FAMILY_NAME]
-        .into_iter()
-        .find_map(|id| font.localized_strings(id).english_or_first());
     let feature_lists = [
         font.gsub().and_then(|table| table.feature_list()),
         font.gpos().and_then(|table| table.feature_list()),
@@ -36,7 +40,7 @@ pub(crate) fn summarise(sfnt: &Sfnt) -> Result<FontSummary, Error> {
     });
 
     Ok(FontSummary {
-        family: family.map(|name| name.to_string()).unwrap_or_default(),
+        family: names::family(&font).unwrap_or_default(),
         glyph_count: sfnt.glyph_count()?,
         codepoints: cmap::codepoints(sfnt, &|_| true)
             .unwrap_or_default()

@@ -1,49 +1,41 @@
-//! Finds an encoding's patch graph by applying each table-keyed patch that its patch maps list.
+//! Describes an encoding's patch graph as it is walked.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use read_fonts::types::Tag;
 
-use super::definition::{self, Definition, Steps};
+use super::definition::{self, Definition, MAX_STEPS};
 use super::words::{self, Phrase};
 use super::{
     Edge, GlyphPatch, GlyphPatchSet, Inspection, Jump, Node, PatchMap, Problem, Table, hex,
     table_changes,
 };
 use crate::font::{self, Limit, Sfnt};
-use crate::format::{
-    self, CompatibilityId, GlyphKeyedPatch, IFT, IFTX, PatchFormat, TableKeyedPatch,
-};
+use crate::format::PatchFormat;
+use crate::patch_graph::{self as graph, Fault, GlyphListing, Visitor};
+use crate::work::WorkCounter;
 
-const MAX_NODES: Limit = Limit::new(20_000, "nodes in a patch graph");
-/// The walk holds a font for each level. No client applies more in one extension.
-const MAX_DEPTH: Limit = Limit::new(100, "table-keyed patches in a row");
 const MAX_URLS: Limit = Limit::new(500_000, "patch URLs in an encoding");
-const MAX_ENTRIES: Limit = Limit::new(50_000_000, "entries in an encoding");
-
-const WRONG_ID: &str = "its compatibility id is not that of the patch map that lists it";
 
 type Fetch<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>, String>;
-type Maps = Vec<(Tag, format::PatchMap)>;
 
 /// Describes the graph and the glyph-keyed patches that start from an initial font.
 pub(super) fn walk(initial: &Sfnt, fetch: Fetch) -> font::Result<Inspection> {
-    let mut walk = Walk {
+    let mut describer = Describer {
         fetch,
-        found: Found::default(),
+        inspection: Inspection::default(),
+        jumps: BTreeMap::new(),
+        glyph_patch_sets: Vec::new(),
+        conditions: None,
+        definitions: BTreeMap::new(),
+        listings: Vec::new(),
+        file_sizes: BTreeMap::new(),
+        urls: WorkCounter::new(MAX_URLS),
+        steps: WorkCounter::new(MAX_STEPS),
     };
-    let (root, _) = walk.found.node(&read_maps(initial)?)?;
-    walk.visit(root, initial, 0)?;
-    walk.found.finish()
-}
-
-fn read_maps(font: &Sfnt) -> font::Result<Maps> {
-    let tables = [IFT, IFTX]
-        .into_iter()
-        .filter_map(|tag| Some((tag, font.get(tag)?)));
-    tables
-        .map(|(tag, data)| Ok((tag, format::PatchMap::read(data)?)))
-        .collect()
+    graph::walk(initial, &mut describer)?;
+    describer.finish()
 }
 
 /// A table-keyed entry, before the nodes that its later URLs apply to are known.
@@ -54,224 +46,148 @@ struct Listing {
     urls: Vec<String>,
 }
 
-#[derive(Default)]
-struct Found {
+struct Describer<'a> {
+    fetch: Fetch<'a>,
     inspection: Inspection,
-    /// Compatibility ids tell nodes apart, since each table-keyed patch must change one.
-    nodes: BTreeMap<Vec<CompatibilityId>, usize>,
-    /// By node and URL string. `None` is a patch with a problem.
-    jumps: BTreeMap<(usize, String), Option<usize>>,
-    glyph_patch_sets: BTreeMap<CompatibilityId, Option<usize>>,
+    /// The index of each jump, by its node and URL string.
+    jumps: BTreeMap<(usize, String), usize>,
+    /// For each distinct map, the index of its set of glyph-keyed patches if it has one.
+    glyph_patch_sets: Vec<Option<usize>>,
+    /// The conditions of the current map's entries in words, once they have been needed.
+    conditions: Option<Vec<Phrase>>,
     /// The index of each, and the first node to have it.
     definitions: BTreeMap<Definition, (usize, usize)>,
     listings: Vec<Listing>,
     file_sizes: BTreeMap<String, usize>,
-    url_count: usize,
-    entry_count: usize,
-    steps: Steps,
+    urls: WorkCounter,
+    steps: WorkCounter,
 }
 
-struct Walk<'a> {
-    fetch: Fetch<'a>,
-    found: Found,
-}
-
-impl Walk<'_> {
-    fn visit(&mut self, node: usize, font: &Sfnt, depth: usize) -> font::Result<()> {
-        MAX_DEPTH.check(depth)?;
-        let mut patch_maps = Vec::new();
-        let mut new_nodes = Vec::new();
-        for (tag, map) in read_maps(font)? {
-            new_nodes.extend(self.table_keyed(node, font, &map)?);
-            patch_maps.push(PatchMap {
-                tag: tag.to_string(),
-                compatibility_id: hex(&map.compatibility_id),
-                entry_count: map.entries.len(),
-                glyph_patch_set: self.glyph_keyed(&map)?,
-            });
+impl Visitor for Describer<'_> {
+    fn load(&mut self, url: &str) -> font::Result<Option<Arc<[u8]>>> {
+        let file = (self.fetch)(url).map_err(|message| self.problem(url, message));
+        if let Ok(file) = &file {
+            self.file_sizes.insert(url.to_owned(), file.len());
         }
-        let tables = font.tables().map(|(tag, data)| Table {
+        Ok(file.ok().map(Arc::from))
+    }
+
+    fn node(&mut self, node: &graph::Node) {
+        let tables = node.font.tables().map(|(tag, data)| Table {
             tag: tag.to_string(),
             bytes: data.len(),
         });
-        let described = &mut self.found.inspection.nodes[node];
-        (described.tables, described.patch_maps) = (tables.collect(), patch_maps);
+        self.described(node.index).tables = tables.collect();
+    }
 
-        for (next, url, file) in new_nodes {
-            match TableKeyedPatch::read(&file).and_then(|patch| patch.apply(font)) {
-                Ok(font) => self.visit(next, &font, depth + 1)?,
-                Err(error) => self.found.problem(url, error.to_string()),
-            }
+    fn map(&mut self, node: &graph::Node, map: usize, number: usize) {
+        let (tag, map) = &node.maps[map];
+        self.conditions = None;
+        if number == self.glyph_patch_sets.len() {
+            let mut listed = map.entries.iter().filter(|entry| !entry.ignored);
+            let has_set = listed.any(|entry| entry.format == PatchFormat::GlyphKeyed);
+            let sets = &mut self.inspection.glyph_patch_sets;
+            self.glyph_patch_sets.push(has_set.then_some(sets.len()));
+            sets.extend(has_set.then(|| GlyphPatchSet {
+                compatibility_id: hex(&map.compatibility_id),
+                patches: Vec::new(),
+            }));
+        }
+        let described = PatchMap {
+            tag: tag.to_string(),
+            compatibility_id: hex(&map.compatibility_id),
+            entry_count: map.entries.len(),
+            glyph_patch_set: self.glyph_patch_sets[number],
+        };
+        self.described(node.index).patch_maps.push(described);
+    }
+
+    fn entry(
+        &mut self,
+        node: &graph::Node,
+        map: usize,
+        entry: usize,
+        urls: &[String],
+    ) -> font::Result<()> {
+        self.urls.spend(urls.len())?;
+        let entries = &node.maps[map].1.entries;
+        if entries[entry].format != PatchFormat::GlyphKeyed {
+            let definition = Definition::total(entries, entry, &self.steps)?;
+            let first = (self.definitions.len(), node.index);
+            let listing = Listing {
+                from: node.index,
+                definition: self.definitions.entry(definition).or_insert(first).0,
+                condition: self.condition(node, map, &[entry]),
+                urls: urls.to_vec(),
+            };
+            self.listings.push(listing);
         }
         Ok(())
     }
 
-    /// Records a map's table-keyed entries. Gives each node not seen before, with its patch.
-    fn table_keyed(
-        &mut self,
-        from: usize,
-        font: &Sfnt,
-        map: &format::PatchMap,
-    ) -> font::Result<Vec<(usize, String, Vec<u8>)>> {
-        let mut conditions = None;
-        let mut new_nodes = Vec::new();
-        for (index, entry) in map.entries.iter().enumerate() {
-            if entry.ignored || entry.format == PatchFormat::GlyphKeyed {
-                continue;
-            }
-            let urls = entry.ids.iter().map(|id| self.found.url(map, id));
-            let urls = urls.collect::<font::Result<Vec<_>>>()?;
-            let Some(url) = urls.first().cloned() else {
-                continue;
-            };
-            let conditions = conditions.get_or_insert_with(|| words::conditions(&map.entries));
-            let condition = Phrase::any_of(conditions, &[index]);
-            let definition = self.found.definition(from, map, index)?;
-            self.found.listings.push(Listing {
-                from,
-                definition,
-                condition,
-                urls,
-            });
+    fn bad_entry(&mut self, _: Tag, error: font::Error) -> font::Result<()> {
+        Err(error)
+    }
 
-            let key = (from, url.clone());
-            if self.found.jumps.contains_key(&key) {
-                continue;
-            }
-            let read = self.read(&url, |file| {
-                let patch = TableKeyedPatch::read(&file)?;
-                font::Error::unless(patch.compatibility_id == map.compatibility_id, WRONG_ID)?;
-                Ok((table_changes(&patch), maps_after(patch, font)?, file))
-            });
-            let jump = read.is_some().then_some(self.found.inspection.jumps.len());
-            self.found.jumps.insert(key, jump);
-            let Some((tables, maps, file)) = read else {
-                continue;
-            };
-
-            let (to, is_new) = self.found.node(&maps)?;
-            self.found.inspection.jumps.push(Jump {
-                from,
-                to,
+    fn jump(&mut self, from: &graph::Node, jump: graph::Jump) {
+        self.described(jump.to);
+        let jumps = &mut self.inspection.jumps;
+        let key = (from.index, jump.url.to_owned());
+        self.jumps.entry(key).or_insert_with(|| {
+            jumps.push(Jump {
+                from: from.index,
+                to: jump.to,
                 segments: Vec::new(),
-                url: url.clone(),
-                bytes: file.len(),
-                compatibility_id: hex(&map.compatibility_id),
-                full_invalidation: entry.format == PatchFormat::TableKeyedFull,
-                tables,
+                url: jump.url.to_owned(),
+                bytes: jump.file_size,
+                compatibility_id: hex(&jump.patch.compatibility_id),
+                full_invalidation: jump.format == PatchFormat::TableKeyedFull,
+                tables: table_changes(jump.patch),
             });
-            new_nodes.extend(is_new.then_some((to, url, file)));
-        }
-        Ok(new_nodes)
-    }
-
-    /// Records a map's glyph-keyed patches, once for all the nodes that share the map.
-    fn glyph_keyed(&mut self, map: &format::PatchMap) -> font::Result<Option<usize>> {
-        if let Some(&set) = self.found.glyph_patch_sets.get(&map.compatibility_id) {
-            return Ok(set);
-        }
-        let mut entries_by_url = BTreeMap::<String, Vec<usize>>::new();
-        for (index, entry) in map.entries.iter().enumerate() {
-            let is_listed = !entry.ignored && entry.format == PatchFormat::GlyphKeyed;
-            if let Some(id) = entry.ids.first().filter(|_| is_listed) {
-                entries_by_url
-                    .entry(self.found.url(map, id)?)
-                    .or_default()
-                    .push(index);
-            }
-        }
-        let mut listed = Vec::from_iter(entries_by_url);
-        listed.sort_by(|a, b| a.1.cmp(&b.1));
-
-        let set = (!listed.is_empty()).then_some(self.found.inspection.glyph_patch_sets.len());
-        self.found
-            .glyph_patch_sets
-            .insert(map.compatibility_id, set);
-        if set.is_some() {
-            let conditions = words::conditions(&map.entries);
-            let patches = listed.into_iter().filter_map(|(url, entries)| {
-                let (bytes, glyphs) = self.read(&url, |file| {
-                    let patch = GlyphKeyedPatch::read(&file)?;
-                    font::Error::unless(patch.compatibility_id == map.compatibility_id, WRONG_ID)?;
-                    Ok((file.len(), patch.glyph_ids))
-                })?;
-                let condition = Phrase::any_of(&conditions, &entries);
-                Some(GlyphPatch {
-                    url,
-                    bytes,
-                    condition,
-                    glyphs,
-                })
-            });
-            let patches = patches.collect();
-            let compatibility_id = hex(&map.compatibility_id);
-            let sets = &mut self.found.inspection.glyph_patch_sets;
-            sets.push(GlyphPatchSet {
-                compatibility_id,
-                patches,
-            });
-        }
-        Ok(set)
-    }
-
-    /// Fetches and parses a patch, or records why it could not.
-    fn read<T>(&mut self, url: &str, parse: impl FnOnce(Vec<u8>) -> font::Result<T>) -> Option<T> {
-        let parsed = (self.fetch)(url).and_then(|file| {
-            self.found.file_sizes.insert(url.to_owned(), file.len());
-            parse(file).map_err(|error| error.to_string())
+            jumps.len() - 1
         });
-        parsed
-            .map_err(|message| self.found.problem(url.to_owned(), message))
-            .ok()
+    }
+
+    fn glyph_patch(&mut self, node: &graph::Node, map: usize, listing: GlyphListing) {
+        let patch = GlyphPatch {
+            condition: self.condition(node, map, listing.entries),
+            url: listing.url,
+            bytes: listing.file_size,
+            glyphs: listing.patch.glyph_ids,
+        };
+        // Glyph-keyed patches are visited only for a new map, whose set was added last.
+        if let Some(set) = self.inspection.glyph_patch_sets.last_mut() {
+            set.patches.push(patch);
+        }
+    }
+
+    fn fault(&mut self, url: &str, fault: Fault) {
+        let message = match fault {
+            Fault::Damaged(error) => error.to_string(),
+            Fault::WrongId => {
+                "its compatibility id is not that of the patch map that lists it".into()
+            }
+        };
+        self.problem(url, message);
     }
 }
 
-/// The patch maps that a patch leaves. Most patches lead to a node that is known already, so
-/// their other tables are not decoded.
-fn maps_after(mut patch: TableKeyedPatch, font: &Sfnt) -> font::Result<Maps> {
-    let mut maps = Sfnt::new(font.version);
-    for (tag, data) in font.tables().filter(|&(tag, _)| tag == IFT || tag == IFTX) {
-        maps.insert(tag, data.to_vec());
-    }
-    patch
-        .tables
-        .retain(|table| table.tag == IFT || table.tag == IFTX);
-    read_maps(&patch.apply(&maps)?)
-}
-
-impl Found {
-    /// The index of the node that has these patch maps, and whether it is new.
-    fn node(&mut self, maps: &Maps) -> font::Result<(usize, bool)> {
-        self.entry_count += maps.iter().map(|(_, map)| map.entries.len()).sum::<usize>();
-        MAX_ENTRIES.check(self.entry_count)?;
-        let ids = maps.iter().map(|(_, map)| map.compatibility_id).collect();
-        let next = self.nodes.len();
-        let node = *self.nodes.entry(ids).or_insert(next);
-        MAX_NODES.check(self.nodes.len())?;
-        self.inspection
-            .nodes
-            .resize_with(self.nodes.len(), Node::default);
-        Ok((node, node == next))
+impl Describer<'_> {
+    /// The description of a node, which starts empty.
+    fn described(&mut self, node: usize) -> &mut Node {
+        let nodes = &mut self.inspection.nodes;
+        nodes.resize_with(nodes.len().max(node + 1), Node::default);
+        &mut nodes[node]
     }
 
-    fn url(&mut self, map: &format::PatchMap, id: &format::EntryId) -> font::Result<String> {
-        self.url_count += 1;
-        MAX_URLS.check(self.url_count)?;
-        map.url(id)
+    /// In words, when any of some entries of the current map matches.
+    fn condition(&mut self, node: &graph::Node, map: usize, entries: &[usize]) -> String {
+        let all = || words::conditions(&node.maps[map].1.entries);
+        Phrase::any_of(self.conditions.get_or_insert_with(all), entries)
     }
 
-    fn definition(
-        &mut self,
-        node: usize,
-        map: &format::PatchMap,
-        entry: usize,
-    ) -> font::Result<usize> {
-        let definition = Definition::total(&map.entries, entry, &mut self.steps)?;
-        let next = self.definitions.len();
-        Ok(self.definitions.entry(definition).or_insert((next, node)).0)
-    }
-
-    fn problem(&mut self, url: String, message: String) {
+    fn problem(&mut self, url: &str, message: String) {
+        let url = url.to_owned();
         self.inspection.problems.push(Problem { url, message });
     }
 
@@ -282,7 +198,7 @@ impl Found {
             .into_iter()
             .map(|(it, &(_, node))| (node, it))
             .collect();
-        let (segments, parts) = definition::split(&definitions, &mut self.steps)?;
+        let (segments, parts) = definition::split(&definitions, &self.steps)?;
 
         let listings = std::mem::take(&mut self.listings).into_iter();
         let edges = listings
@@ -311,7 +227,7 @@ impl Found {
         for url in urls {
             let key = (to, url);
             match self.jumps.get(&key) {
-                Some(&Some(jump)) => {
+                Some(&jump) => {
                     jumps.push(jump);
                     to = self.inspection.jumps[jump].to;
                 }

@@ -18,7 +18,7 @@ const COORDINATE_SIZE: usize = 2;
 pub(super) struct Header {
     /// A gvar table with no glyphs.
     table: Vec<u8>,
-    axis_count: usize,
+    pub axis_count: usize,
     shared_tuples: Vec<u8>,
 }
 

@@ -2,12 +2,15 @@
 
 mod cff;
 mod extent;
+mod extremes;
 mod glyf;
 mod glyph_data;
 mod gvar;
+mod inference;
 mod stand_ins;
 #[cfg(test)]
 mod tests;
+mod tuples;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -21,7 +24,8 @@ use crate::plan::DesignSpace;
 use cff::Cff;
 pub(crate) use extent::{Axes, Extent, live_deltas};
 use glyph_data::GlyphData;
-pub(crate) use stand_ins::{StandIns, stem_characters, zone_characters};
+use stand_ins::StandIns;
+pub(crate) use stand_ins::{stem_characters, zone_characters};
 
 /// The tables that [`Outlines::tables`] writes.
 pub(crate) const TABLES: [Tag; 5] = [CFF, CFF2, GLYF, GVAR, LOCA];
@@ -58,6 +62,7 @@ impl Fault {
 pub(crate) struct Outlines {
     tables: BTreeMap<Tag, Table>,
     axes: Axes,
+    stand_ins: Arc<StandIns>,
     warnings: Vec<String>,
 }
 
@@ -69,10 +74,7 @@ struct Table {
 
 /// What a table holds besides its glyphs. No patch can change that, so no design space does.
 enum Shared {
-    Glyf {
-        long_loca: bool,
-        stand_ins: StandIns,
-    },
+    Glyf { long_loca: bool },
     Gvar(gvar::Header),
     Cff(Cff),
 }
@@ -107,17 +109,32 @@ impl Outlines {
                 tables.insert(tag, table);
             }
         }
+        let glyf = tables.get(&GLYF).map(|table| table.glyphs.clone());
+        if let (Some(glyf), Some(gvar)) = (glyf, tables.get_mut(&GVAR))
+            && let Shared::Gvar(header) = &*gvar.shared
+            && let Some(thinned) = inference::thin(&glyf, &gvar.glyphs, header.axis_count)
+        {
+            gvar.glyphs = Arc::new(thinned);
+        }
         // A variable component draws its glyph anywhere in the design space.
         let axes = if font.table_data(VARC).is_some() {
             Axes::default()
         } else {
             Axes::new(font)
         };
-        Ok(Self {
+        let mut this = Self {
             tables,
             axes,
+            stand_ins: Arc::default(),
             warnings,
-        })
+        };
+        this.stand_ins = Arc::new(StandIns::new(font, &this));
+        Ok(this)
+    }
+
+    /// Whether something invisible takes a glyph's place until it loads, for autohinters to measure.
+    pub fn has_stand_in(&self, glyph: GlyphId) -> bool {
+        self.stand_ins.has(glyph)
     }
 
     pub fn warnings(&self) -> &[String] {
@@ -166,7 +183,7 @@ impl Outlines {
         let mut out = OutlineTables::default();
         for (&tag, table) in &self.tables {
             table
-                .write(tag, keep, &mut out)
+                .write(tag, keep, &self.stand_ins, &mut out)
                 .map_err(Fault::within(tag))?;
         }
         Ok(out)
@@ -181,7 +198,6 @@ impl Table {
                 (
                     Shared::Glyf {
                         long_loca: glyf::needs_long_loca(&glyphs),
-                        stand_ins: StandIns::new(font),
                     },
                     glyphs,
                 )
@@ -205,6 +221,7 @@ impl Table {
         &self,
         tag: Tag,
         keep: &IntSet<GlyphId>,
+        stand_ins: &StandIns,
         out: &mut OutlineTables,
     ) -> Result<(), Fault> {
         let kept = self.glyphs.iter().zip(0..);
@@ -216,12 +233,9 @@ impl Table {
             }
         });
         let mut kept: Vec<&[u8]> = kept.collect();
+        stand_ins.fill(tag, &mut kept, keep);
         let table = match &*self.shared {
-            Shared::Glyf {
-                long_loca,
-                stand_ins,
-            } => {
-                stand_ins.fill(&mut kept, keep);
+            Shared::Glyf { long_loca } => {
                 let (glyf, loca) = glyf::write(kept, &self.glyphs, *long_loca)?;
                 out.tables.insert(LOCA, loca);
                 out.long_loca = *long_loca;

@@ -7,13 +7,13 @@
 use std::collections::BTreeMap;
 
 use read_fonts::collections::IntSet;
-use read_fonts::tables::glyf::{Glyph, SimpleGlyphFlags as Point};
-use read_fonts::types::GlyphId;
+use read_fonts::types::{GlyphId, Tag};
 use read_fonts::{FontRef, TableProvider};
 use skrifa::MetadataProvider;
 use skrifa::outline::autohint::{BlueZones, SCRIPT_CLASSES, ScriptClass, ScriptGroup};
 
-use crate::font::GVAR;
+use super::{Outlines, extremes};
+use crate::font::{GLYF, GVAR};
 
 /// The characters from which an autohinter takes a script's zones.
 pub(crate) fn zone_characters(class: &ScriptClass) -> impl Iterator<Item = char> {
@@ -33,25 +33,31 @@ fn characters(list: &str) -> impl Iterator<Item = char> {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct StandIns {
-    glyphs: BTreeMap<GlyphId, Vec<u8>>,
+pub(super) struct StandIns {
+    /// Their data for glyf and for gvar.
+    glyphs: BTreeMap<GlyphId, [Vec<u8>; 2]>,
     /// The glyphs that give stem widths. A font that lacks them is hinted differently anyway.
     stems: Vec<GlyphId>,
 }
 
 impl StandIns {
-    /// A variable font has none, since its extents move with its axes.
-    pub fn new(font: &FontRef) -> Self {
+    pub fn new(font: &FontRef, outlines: &Outlines) -> Self {
         let class = SCRIPT_CLASSES.iter().find(|c| c.group == ScriptGroup::Cjk);
-        let (Some(class), None) = (class, font.table_data(GVAR)) else {
+        let Some(class) = class else {
             return Self::default();
+        };
+        let axis_count = font.gvar().map_or(0, |gvar| gvar.axis_count().into());
+        let line = |id| {
+            extremes::stand_in(
+                outlines.glyph(GLYF, id),
+                outlines.glyph(GVAR, id),
+                axis_count,
+            )
         };
         let charmap = font.charmap();
         let measured = zone_characters(class).filter_map(|c| charmap.map(c));
         Self {
-            glyphs: measured
-                .filter_map(|id| Some((id, line(font, id)?)))
-                .collect(),
+            glyphs: measured.filter_map(|id| Some((id, line(id)?))).collect(),
             stems: stem_characters(class)
                 .filter_map(|c| charmap.map(c))
                 .collect(),
@@ -63,33 +69,17 @@ impl StandIns {
     }
 
     /// Fills the places of glyphs that a font does not keep, if it keeps those for stem widths.
-    pub(super) fn fill<'a>(&'a self, glyphs: &mut [&'a [u8]], keep: &IntSet<GlyphId>) {
+    pub(super) fn fill<'a>(&'a self, tag: Tag, glyphs: &mut [&'a [u8]], keep: &IntSet<GlyphId>) {
+        let Some(table) = [GLYF, GVAR].iter().position(|known| *known == tag) else {
+            return;
+        };
         if !self.stems.iter().all(|stem| keep.contains(*stem)) {
             return;
         }
         for (id, stand_in) in self.glyphs.iter().filter(|(id, _)| !keep.contains(**id)) {
             if let Some(place) = glyphs.get_mut(id.to_u32() as usize) {
-                *place = stand_in;
+                *place = &stand_in[table];
             }
         }
     }
-}
-
-/// A contour without area that spans a simple glyph's height. It takes three points to count.
-fn line(font: &FontRef, id: GlyphId) -> Option<Vec<u8>> {
-    let (loca, glyf) = (font.loca(None).ok()?, font.glyf().ok()?);
-    let Glyph::Simple(glyph) = loca.get(id, &glyf)?.into_glyph()? else {
-        return None;
-    };
-    let heights: Vec<i16> = glyph.points().map(|point| point.y).collect();
-    let (bottom, top) = (*heights.iter().min()?, *heights.iter().max()?);
-    let rise = top.checked_sub(bottom).filter(|_| heights.len() >= 3)?;
-
-    let (contours, last_point, instruction_bytes) = (1, 2, 0);
-    let header = [contours, 0, bottom, 0, top, last_point, instruction_bytes];
-    let upright = Point::ON_CURVE_POINT | Point::X_IS_SAME_OR_POSITIVE_X_SHORT_VECTOR;
-    let mut data: Vec<u8> = header.into_iter().flat_map(i16::to_be_bytes).collect();
-    data.extend([upright.bits(); 3]);
-    data.extend([bottom, rise, 0].into_iter().flat_map(i16::to_be_bytes));
-    Some(data)
 }

@@ -9,9 +9,11 @@ use skrifa::instance::Size;
 use skrifa::outline::DrawSettings;
 use skrifa::outline::pen::PathElement;
 
-use super::{Axes, Outlines};
-use crate::font::glyf::HEAD_LOCA_FORMAT;
-use crate::font::{CFF, CFF2, GLYF, GVAR, HEAD, Sfnt};
+use super::inference::{Contours, thin_glyph};
+use super::{Axes, Outlines, extremes, tuples};
+use crate::font::glyf::{Glyf, HEAD_LOCA_FORMAT};
+use crate::font::gvar::Gvar;
+use crate::font::{CFF, CFF2, GLYF, GVAR, HEAD, LOCA, Sfnt};
 use crate::plan::{AxisRange, DesignSpace};
 
 type Position = Vec<(String, f32)>;
@@ -189,7 +191,8 @@ fn damaged_tables_give_errors_and_never_panic() {
         (fonts::VAZIRMATN_VAR, GLYF),
     ];
     for (source, tag) in cases {
-        for _ in 0..300 {
+        // A large font takes longer, since its strokes are searched each time.
+        for _ in 0..if source.len() > 100_000 { 5 } else { 300 } {
             let mut font = Sfnt::parse(source).unwrap();
             let table = font.get_mut(tag).unwrap();
             for _ in 0..3 {
@@ -208,4 +211,79 @@ fn damaged_tables_give_errors_and_never_panic() {
         }
     }
     assert!(errors > 0);
+}
+
+/// A variable font with the glyf and gvar data of its simple glyphs changed, and how many were.
+fn with_glyphs(
+    source: &[u8],
+    change: impl Fn(&[u8], &[u8], usize) -> Option<[Vec<u8>; 2]>,
+) -> (Vec<u8>, usize) {
+    let axis_count = FontRef::new(source).unwrap().axes().len();
+    let original = Sfnt::parse(source).unwrap();
+    let mut glyf = Glyf::read(&original).unwrap();
+    let mut gvar = Gvar::read(original.get(GVAR).unwrap()).unwrap();
+    let pairs = glyf.glyphs.iter().zip(&gvar.glyphs);
+    let changed = Vec::from_iter(pairs.map(|(glyph, deltas)| change(glyph, deltas, axis_count)));
+    for (id, data) in changed.iter().enumerate() {
+        if let Some([glyph, deltas]) = data {
+            (glyf.glyphs[id], gvar.glyphs[id]) = (glyph, deltas);
+        }
+    }
+    let mut font = original.clone();
+    let (glyf, loca) = glyf.into_bytes().unwrap();
+    font.insert(GLYF, glyf);
+    font.insert(LOCA, loca);
+    font.insert(GVAR, gvar.to_bytes().unwrap());
+    (font.to_bytes(), changed.iter().flatten().count())
+}
+
+fn weights() -> impl Iterator<Item = Position> {
+    [100.0, 237.0, 400.0, 655.0, 900.0]
+        .into_iter()
+        .map(|weight| vec![("wght".into(), weight)])
+}
+
+#[test]
+fn deltas_that_are_left_out_are_inferred_exactly() {
+    let (dense, _) = with_glyphs(fonts::VAZIRMATN_VAR, |glyph, deltas, axis_count| {
+        let contours = Contours::read(glyph)?;
+        let mut all = contours.tuples(deltas, axis_count)?;
+        for tuple in &mut all {
+            let [xs, ys] = [0, 1].map(|axis| contours.deltas(tuple, axis));
+            for (point, delta) in tuple.deltas.iter_mut().enumerate() {
+                delta.get_or_insert([&xs, &ys].map(|it| it.get(point).map_or(0, |it| *it as i16)));
+            }
+        }
+        Some([glyph.to_vec(), tuples::write(&all)?])
+    });
+    let (thinned, count) = with_glyphs(&dense, |glyph, deltas, axis_count| {
+        let thinned = thin_glyph(glyph, deltas, axis_count)?;
+        let contours = Contours::read(glyph)?;
+        let own = &contours.tuples(&thinned, axis_count)?.pop()?.deltas[..contours.points.len()];
+        own.contains(&None).then(|| [glyph.to_vec(), thinned])
+    });
+    assert!(count > 0);
+    assert!(weights().all(|at| draw_all(&thinned, &at) == draw_all(&dense, &at)));
+}
+
+#[test]
+fn a_stand_in_has_its_glyphs_height_at_every_weight() {
+    let (lines, count) = with_glyphs(fonts::VAZIRMATN_VAR, extremes::stand_in);
+    let heights = |font: &[u8], at: &Position| {
+        let extent = |path: Vec<PathElement>| {
+            let ys = path.into_iter().flat_map(|element| match element {
+                PathElement::MoveTo { y, .. } | PathElement::LineTo { y, .. } => vec![y],
+                PathElement::QuadTo { cy0, y, .. } => vec![cy0, y],
+                _ => Vec::new(),
+            });
+            ys.fold((f32::MAX, f32::MIN), |(low, high), y| {
+                (low.min(y), high.max(y))
+            })
+        };
+        Vec::from_iter(draw_all(font, at).into_iter().map(extent))
+    };
+    assert!(count > 0);
+    for at in weights() {
+        assert_eq!(heights(&lines, &at), heights(fonts::VAZIRMATN_VAR, &at));
+    }
 }

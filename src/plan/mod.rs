@@ -17,12 +17,17 @@ use serde::{Deserialize, Serialize};
 pub(crate) use check::tag;
 pub use error::Error;
 
+/// A feature that no page asks for. Only full expansion matches it, so our plans put behind it the
+/// glyphs that no text reaches and the tables that no browser uses.
+pub(crate) const EXPANSION_FEATURE: &str = "zzzz";
+
 /// How a font is cut into an initial font and patches.
 ///
 /// A plan with glyph patches is in mixed mode: they carry the outlines, and table-keyed patches
 /// carry the other tables. Whatever its segments name and no non-glyph segment adds has its
 /// non-glyph data in the initial font. A plan without glyph patches is table-keyed only.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Plan {
@@ -94,6 +99,7 @@ impl Plan {
 
 /// Code points and features. A subset definition matches if it has any one of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "PlanSegment"))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Segment {
@@ -115,6 +121,7 @@ impl Segment {
 
 /// One way for a glyph-keyed patch to load.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct ActivationCondition {
@@ -139,6 +146,7 @@ pub type DesignSpace = BTreeMap<String, AxisRange>;
 
 /// An inclusive range on an axis, in user coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(deny_unknown_fields)]
 pub struct AxisRange {
     /// The lowest value.

@@ -2,10 +2,7 @@
 //!
 //! <https://protobuf.dev/reference/protobuf/textformat-spec/#lexical>
 
-use std::borrow::Cow;
 use std::fmt;
-
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
 use super::error::{Error, MAX_PLAN_BYTES};
 
@@ -13,17 +10,11 @@ use super::error::{Error, MAX_PLAN_BYTES};
 pub(super) const QUOTED_CHARS: usize = 40;
 
 /// Turns a file into text. Bytes of a legacy code page become U+FFFD, which only a comment takes.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
+pub(super) fn decode(bytes: &[u8]) -> Result<String, Error> {
     if bytes.len() > MAX_PLAN_BYTES {
         return Err(Error::TooLarge);
     }
-    // A plan starts with an ASCII character, which gives away UTF-16 that has no byte order mark.
-    let unmarked = match bytes {
-        [0, _, ..] => UTF_16BE,
-        [_, 0, ..] => UTF_16LE,
-        _ => UTF_8,
-    };
-    let (text, ..) = unmarked.decode(bytes);
+    let text = crate::text::decode_source(bytes);
     if text.contains('\0') {
         Err(Error::NotText)
     } else {

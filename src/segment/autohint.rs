@@ -14,7 +14,7 @@ use unicode_script::Script;
 use super::frequency::script;
 use crate::depend::Graph;
 use crate::font::GLYF;
-use crate::outline::{StandIns, stem_characters, zone_characters};
+use crate::outline::{Outlines, stem_characters, zone_characters};
 
 /// What one script is hinted by.
 pub(super) struct References {
@@ -26,12 +26,11 @@ pub(super) struct References {
     pub dependants: BTreeSet<u32>,
 }
 
-pub(super) fn references(font: &FontRef, graph: &Graph) -> Vec<References> {
+pub(super) fn references(font: &FontRef, graph: &Graph, outlines: &Outlines) -> Vec<References> {
     if font.table_data(GLYF).is_none() {
         return Vec::new();
     }
     let mapped = graph.nominal_glyphs();
-    let stand_ins = StandIns::new(font);
     let classes = Vec::from_iter(mapped.keys().map(|c| (class_tag(*c), *c)));
     let of_class = |class: &ScriptClass| {
         let measured = zone_characters(class)
@@ -41,7 +40,7 @@ pub(super) fn references(font: &FontRef, graph: &Graph) -> Vec<References> {
         if measured.is_empty() {
             return None;
         }
-        let needs_outline = |c: &u32| !stand_ins.has(GlyphId::new(mapped[c]));
+        let needs_outline = |c: &u32| !outlines.has_stand_in(GlyphId::new(mapped[c]));
         let outlined = measured.iter().copied().filter(needs_outline).collect();
         let closure = graph.closure_of(&outlined, &BTreeSet::new());
         let dependants = classes.iter().filter(|(tag, _)| class.tag == *tag);

@@ -1,6 +1,7 @@
 //! Chooses which parts of a variable font's design space load separately.
 //!
-//! The candidates are nested, so their unions add no further sets of glyph patches.
+//! Each candidate, or *level*, contains the one before it. Every design space needs its own copy of
+//! the glyph patches, and this way no two levels combine into a further one.
 
 use read_fonts::{FontRef, TableProvider};
 use skrifa::{Axis, MetadataProvider};
@@ -10,7 +11,7 @@ use super::sizes::Sizes;
 use crate::outline::Outlines;
 use crate::plan::{AxisRange, DesignSpace};
 
-/// What a visit sets its text in. Each includes those before it.
+/// How much of the design space a page uses. Each includes those before it.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Reach {
     Regular,
@@ -20,7 +21,7 @@ enum Reach {
     Everything,
 }
 
-/// The share of visits that need each reach and no more.
+/// The share of visits that need each reach and no more. These are our own rough estimates.
 const VISITS: [(Reach, f32); 4] = [
     (Reach::Regular, 0.55),
     (Reach::Bold, 0.35),
@@ -29,6 +30,7 @@ const VISITS: [(Reach, f32); 4] = [
 ];
 
 /// A design space, and the share of visits that it is the smallest one for.
+#[derive(Clone)]
 pub(super) struct Level {
     pub space: DesignSpace,
     pub share: f32,
@@ -61,10 +63,11 @@ pub(super) fn levels(font: &FontRef, outlines: &Outlines) -> Vec<Level> {
     levels
 }
 
-/// Keeps the levels that are worth their round trip, and gives the bytes that they save on a visit.
+/// Keeps the levels that are worth their round trip, up to `most` of them, and gives the bytes that
+/// they save on a visit.
 ///
 /// `visit` estimates the bytes of a visit from the sizes in a design space.
-pub(super) fn prune(levels: &mut Vec<Level>, visit: impl Fn(&Sizes) -> f32) -> f32 {
+pub(super) fn prune(levels: &mut Vec<Level>, most: usize, visit: impl Fn(&Sizes) -> f32) -> f32 {
     let bytes: Vec<f32> = levels.iter().map(|level| visit(&level.sizes)).collect();
     let widest = levels.len().saturating_sub(1);
     // A set of levels is a bit mask. The widest is always in it.
@@ -78,7 +81,8 @@ pub(super) fn prune(levels: &mut Vec<Level>, visit: impl Fn(&Sizes) -> f32) -> f
         // Each further level costs an entry in the map, and a set of patches to encode and host.
         visits.sum::<f32>() + mask.count_ones() as f32 * bytes[widest] / 100.0
     };
-    let masks = (0..1 << widest).map(|mask| (mask, cost(mask)));
+    let masks = (0..1u32 << widest).filter(|mask| (mask.count_ones() as usize) < most);
+    let masks = masks.map(|mask| (mask, cost(mask)));
     let (mask, least) = masks.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
     let saving = cost(0) - least;
 
@@ -103,6 +107,8 @@ fn range(axis: &Axis, reach: Reach) -> AxisRange {
         _ if reach == Reach::Everything => (min, max),
         // Browsers set it from the font size.
         b"opsz" => (min, max),
+        // Pages fill an icon to show that it is selected, about as often as they make text bold.
+        b"FILL" if reach >= Reach::Bold => (min, max),
         b"wght" | b"wdth" | b"slnt" | b"ital" if reach == Reach::Styles => (min, max),
         b"wght" if reach == Reach::Bold => (400.0, max),
         b"wght" => (400.0, 400.0),

@@ -2,13 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::plan::{ActivationCondition, Plan, Segment};
-
-/// A feature that no page asks for. Full expansion matches it, and so loads the glyphs that no
-/// text reaches.
-pub(super) const UNREACHED_FEATURE: &str = "zzzz";
-/// Such glyphs go into several patches, so that they compress in parallel.
-const UNREACHED_GLYPHS_A_PATCH: usize = 2_048;
+use crate::plan::{ActivationCondition, EXPANSION_FEATURE, Plan, Segment};
 
 #[derive(Default)]
 pub(super) struct Draft {
@@ -46,15 +40,19 @@ impl Draft {
         self.plan.glyph_patch_conditions.extend(conditions);
     }
 
+    /// Adds a patch that loads when a page has something of each of these segments.
+    pub fn patch_needing(&mut self, glyphs: BTreeSet<u32>, all: impl IntoIterator<Item = Segment>) {
+        if !glyphs.is_empty() {
+            let ids = all.into_iter().map(|segment| self.segment(segment));
+            let condition = ids.map(|id| BTreeSet::from([id])).collect();
+            self.patch(glyphs, [condition]);
+        }
+    }
+
     /// Adds patches that only full expansion loads.
-    pub fn unreached(&mut self, glyphs: &[u32]) {
-        for glyphs in glyphs.chunks(UNREACHED_GLYPHS_A_PATCH) {
-            let segment = self.segment(Segment {
-                features: BTreeSet::from([UNREACHED_FEATURE.to_owned()]),
-                ..Segment::default()
-            });
-            let condition = vec![BTreeSet::from([segment])];
-            self.patch(glyphs.iter().copied().collect(), [condition]);
+    pub fn unreached(&mut self, glyphs: &[u32], glyphs_a_patch: usize) {
+        for glyphs in glyphs.chunks(glyphs_a_patch.max(1)) {
+            self.patch_needing(glyphs.iter().copied().collect(), [Segment::of_expansion()]);
         }
     }
 
@@ -81,6 +79,19 @@ impl Segment {
             codepoints,
             ..Self::default()
         }
+    }
+
+    /// The segment that only full expansion matches.
+    pub(super) fn of_expansion() -> Self {
+        Self {
+            features: BTreeSet::from([EXPANSION_FEATURE.to_owned()]),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.codepoints.extend(&other.codepoints);
+        self.features.extend(other.features.iter().cloned());
     }
 
     pub(super) fn is_empty(&self) -> bool {

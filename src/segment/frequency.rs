@@ -1,6 +1,8 @@
 //! Built-in character frequencies: tables for languages, and a fallback by block.
 //!
-//! A *rate* is the number of times that a typical page picks a character independently.
+//! A character's *rate* is how many separate times a typical page comes to use it. Pages repeat
+//! their words, so that is lower than its number of occurrences. Rates add up over a set of
+//! characters, and [`presence`] turns the sum into the chance that a page has one of them.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -50,10 +52,11 @@ fn parse_section(section: &'static str) -> Option<Language> {
     Some(Language { tag, share, rates })
 }
 
-/// The chance that a page has something of this rate.
+/// The chance that a page has at least one of some characters, given the sum of their rates.
 ///
-/// Pages differ in length, so this is a Poisson process mixed over a gamma distribution of shape
-/// 2. It needs no `exp`, so native code and wasm make the same plans.
+/// If all pages were equally long, it would be `1 - exp(-rate)`. This is the mean of that over page
+/// lengths with a gamma distribution of shape 2. It needs no `exp`, whose last digit differs between
+/// systems, so native code and wasm make the same plans.
 pub(super) fn presence(rate: f32) -> f32 {
     let half = rate / 2.0;
     half * (2.0 + half) / ((1.0 + half) * (1.0 + half))
@@ -64,7 +67,9 @@ pub(super) fn rate_for(presence: f32) -> f32 {
     2.0 * (1.0 / (1.0 - presence.min(0.999)).sqrt() - 1.0)
 }
 
-/// The rate of a code point on a page of any language.
+/// The rate of a code point on a page of any language, beside what the language's table adds.
+///
+/// These are our own rough estimates by block. Mostly they decide only the order of rare characters.
 pub(super) fn background_rate(codepoint: u32) -> f32 {
     let Some(character) = char::from_u32(codepoint) else {
         return 0.0;
@@ -96,7 +101,7 @@ pub(super) fn background_rate(codepoint: u32) -> f32 {
     }
 }
 
-/// The rate of an optional layout feature.
+/// The rate at which pages turn on an optional layout feature. These are our own rough estimates.
 pub(super) fn feature_rate(tag: &str) -> f32 {
     match tag {
         "tnum" | "lnum" | "smcp" | "onum" | "pnum" | "ss01" => 0.01,

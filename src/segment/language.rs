@@ -8,93 +8,100 @@ use skrifa::MetadataProvider;
 use skrifa::string::StringId;
 use unicode_script::Script;
 
-use super::Error;
+use super::UnknownLanguage;
 use super::audience::Profile;
 use super::frequency::{LANGUAGES, Language, is_letter, script};
 
-/// The share of visits by the main audience, where there is one.
+/// The share of visits by the main audiences, where there are some. It is our choice: the rest is
+/// enough to give other languages sensible patches, and too little to put them in the initial font.
 const MAIN_SHARE: f32 = 0.94;
-/// The weight of each script that the font has, beside the square root of a language's share.
+/// Each script of the font counts as one more kind of page, for the languages that have no table.
+/// This is its weight. A language with 0.01% of the web's pages weighs the same.
 const SCRIPT_WEIGHT: f32 = 0.1;
-/// A font covers a language if it has this much of the language's running text.
+/// A font covers a language if it has this share of the letters in its running text. That lets a
+/// font lack a few rare letters, and not a language's accents.
 const COVERED: f32 = 0.9;
-/// Fewer characters of a script than this are strays, such as π in a Latin font.
+/// Fewer characters of a script than this are strays, such as π in a Latin font. Small alphabets
+/// have just over 20 letters.
 const MIN_SCRIPT_SIZE: usize = 16;
-/// A page in a script without a table picks this many of the script's characters.
+/// The Greek alphabet in both cases. A font with fewer such letters has them only as symbols.
+const MIN_ALPHABET_SIZE: usize = 48;
+/// A page in a script without a table is taken to pick this many of the script's characters at
+/// random, which gives it about as many distinct ones as pages in alphabets have.
 const PICKS_WITHOUT_TABLE: f32 = 80.0;
-/// A font with more scripts than this beyond the European ones is made for none of them.
+/// A font with more scripts than this beyond the European ones, such as DejaVu Sans, is made for none
+/// of them.
 const MAX_SCRIPTS_OF_A_SPECIALIST: usize = 3;
 
-/// The kinds of page that a font will set, and a name for the main one.
+/// The kinds of page that a font will set.
 pub(super) struct Readers {
     pub profiles: Vec<Profile>,
-    pub main: Option<String>,
+    /// The main audiences, as BCP 47 tags.
+    pub main: Vec<String>,
 }
 
-/// Weighs the font's languages and scripts, around the `requested` language or a guess.
+/// Weighs the font's languages and scripts, favouring the `requested` ones or else a guess.
 pub(super) fn readers(
     font: &FontRef,
     mapped: &IntSet<u32>,
-    requested: Option<&str>,
-) -> Result<Readers, Error> {
+    requested: &[&str],
+) -> Result<Readers, UnknownLanguage> {
     let scripts = scripts(mapped);
     let covered = |language: &&Language| coverage(language, mapped) >= COVERED;
     let languages: Vec<&Language> = LANGUAGES.iter().filter(covered).collect();
-    let main = match requested {
-        Some(tag) => Some(Main::named(tag)?),
-        None => guess(font, mapped, &languages, &scripts),
-    };
+    let mut mains: Vec<Main> = Vec::new();
+    for tag in requested {
+        let main = Main::named(tag)?;
+        if mains.iter().all(|known| known.tag() != main.tag()) {
+            mains.push(main);
+        }
+    }
+    if mains.is_empty() {
+        mains.extend(guess(font, mapped, &languages, &scripts));
+    }
 
-    let mut candidates: Vec<(Profile, bool)> = Vec::new();
+    let mut candidates = Vec::new();
     for language in LANGUAGES.iter() {
         let listed = languages.iter().any(|l| l.tag == language.tag);
-        let is_main = match main {
-            Some(Main::Language(main)) => main.tag == language.tag,
-            Some(Main::Script(main)) => listed && language.script() == main,
-            None => false,
-        };
-        if listed || is_main {
-            // The root flattens the shares, as one site is not the whole web.
-            let weight = language.share.sqrt();
-            let rates = language.rates.clone();
-            candidates.push((Profile { weight, rates }, is_main));
+        let main = mains.iter().position(|main| match main {
+            Main::Language(main) => main.tag == language.tag,
+            Main::Script(main) => listed && language.script() == *main,
+        });
+        if listed || main.is_some() {
+            // The square root evens the shares out, since one site is not the whole web.
+            candidates.push((main, language.share.sqrt(), language.rates.clone()));
         }
     }
     for (script, codepoints) in &scripts {
-        let is_main = matches!(main, Some(Main::Script(main)) if main == *script);
-        if is_main || !matches!(script, Script::Han | Script::Hangul | Script::Common) {
+        let is_it = |main: &Main| matches!(main, Main::Script(main) if main == script);
+        let main = mains.iter().position(is_it);
+        if main.is_some() || !matches!(script, Script::Han | Script::Hangul | Script::Common) {
             let rate = (PICKS_WITHOUT_TABLE / codepoints.len() as f32).min(2.0);
             let rates = codepoints.iter().map(|c| (*c, rate)).collect();
-            let weight = SCRIPT_WEIGHT;
-            candidates.push((Profile { weight, rates }, is_main));
+            candidates.push((main, SCRIPT_WEIGHT, rates));
         }
     }
+
+    // Each main audience gets an equal part of the main share, and the others divide the rest.
+    let mut totals = BTreeMap::<Option<usize>, f32>::new();
+    for (main, weight, _) in &candidates {
+        *totals.entry(*main).or_default() += weight;
+    }
+    let profiles = candidates.into_iter().map(|(main, weight, rates)| {
+        let share = main.map_or(1.0 - MAIN_SHARE, |_| MAIN_SHARE / mains.len() as f32);
+        Profile {
+            weight: weight * share / totals[&main],
+            is_main: main.is_some() || mains.is_empty(),
+            rates,
+        }
+    });
     Ok(Readers {
-        profiles: favour_main(candidates),
-        main: main.map(|main| match main {
-            Main::Language(language) => language.tag.to_owned(),
-            Main::Script(script) => format!("und-{}", script.short_name()),
-        }),
+        profiles: profiles.collect(),
+        main: mains.iter().map(|main| main.tag()).collect(),
     })
 }
 
-/// Scales the weights so that the main profiles have [`MAIN_SHARE`] between them.
-fn favour_main(candidates: Vec<(Profile, bool)>) -> Vec<Profile> {
-    let total = |main: bool| -> f32 {
-        let side = candidates.iter().filter(|(_, is_main)| *is_main == main);
-        side.map(|(profile, _)| profile.weight).sum()
-    };
-    let (main, others) = (total(true), total(false));
-    let scaled = candidates.into_iter().map(|(mut profile, is_main)| {
-        profile.weight *= match is_main {
-            true => MAIN_SHARE / main,
-            false => (1.0 - MAIN_SHARE) / others,
-        };
-        profile
-    });
-    scaled.collect()
-}
-
+/// An audience that the font is mainly for.
 #[derive(Clone, Copy)]
 enum Main {
     Language(&'static Language),
@@ -102,8 +109,15 @@ enum Main {
 }
 
 impl Main {
+    fn tag(self) -> String {
+        match self {
+            Self::Language(language) => language.tag.to_owned(),
+            Self::Script(script) => format!("und-{}", script.short_name()),
+        }
+    }
+
     /// Reads a BCP 47 tag: a language that has a table, or any language with a script subtag.
-    fn named(tag: &str) -> Result<Self, Error> {
+    fn named(tag: &str) -> Result<Self, UnknownLanguage> {
         let lowercase = tag.trim().to_ascii_lowercase();
         let subtags: Vec<&str> = lowercase.split(['-', '_']).collect();
         let has = |options: &[&str]| subtags[1..].iter().any(|s| options.contains(s));
@@ -126,7 +140,7 @@ impl Main {
                 Ok(Self::Language(language))
             }
             (_, Some(script)) => Ok(Self::Script(script)),
-            (None, None) => Err(Error::UnknownLanguage {
+            (None, None) => Err(UnknownLanguage {
                 tag: tag.to_owned(),
                 known: Vec::from_iter(LANGUAGES.iter().map(|l| l.tag)).join(", "),
             }),
@@ -160,6 +174,7 @@ fn coverage(language: &Language, mapped: &IntSet<u32>) -> f32 {
     covered / total
 }
 
+/// The audience that a font seems made for, unless it serves many alike.
 fn guess(
     font: &FontRef,
     mapped: &IntSet<u32>,
@@ -179,8 +194,26 @@ fn guess(
         _ => true,
     };
     let telling: Vec<_> = scripts.iter().filter(is_telling).collect();
-    let (script, _) = telling.iter().max_by_key(|(_, all)| all.len())?;
-    (telling.len() <= MAX_SCRIPTS_OF_A_SPECIALIST).then_some(Main::Script(*script))
+    let (script, own) = telling.iter().max_by_key(|(_, all)| all.len())?;
+
+    // A font for one script has little reason to carry Greek or Cyrillic. One that does, such as
+    // Noto Sans with its Devanagari, is for general use unless its name or size says otherwise.
+    let size = |wanted: Script| {
+        let found = scripts.iter().find(|(script, _)| *script == wanted);
+        found.map_or(0, |(_, all)| all.len())
+    };
+    let beyond_latin = size(Script::Greek) + size(Script::Cyrillic);
+    let is_general = beyond_latin >= MIN_ALPHABET_SIZE
+        && own.len() < size(Script::Latin) + beyond_latin
+        && !is_named_for(font, *script);
+    (!is_general && telling.len() <= MAX_SCRIPTS_OF_A_SPECIALIST).then_some(Main::Script(*script))
+}
+
+/// Whether the family's name has the script's, as "IBM Plex Sans Arabic" does.
+fn is_named_for(font: &FontRef, script: Script) -> bool {
+    let bare = |name: &str| name.replace([' ', '_', '-'], "").to_lowercase();
+    let mut names = font.localized_strings(StringId::FAMILY_NAME);
+    names.any(|name| bare(&name.to_string()).contains(&bare(script.full_name())))
 }
 
 /// How strongly the font's own metadata claims a CJK language. Any claim outweighs coverage.

@@ -1,10 +1,14 @@
-//! Boils the graph's exact conditions down to the form that is worth a patch map entry.
+//! Simplifies the condition under which each glyph is needed. An exact condition can take more
+//! bytes in the patch map than it saves.
 //!
-//! An exact condition can have many clauses and alternatives, and each costs bytes on every visit.
-//! Here each alternative is widened to a *trigger*, its least likely set of code points, and at
-//! most one *guard* that must hold as well. Widening loads a glyph more often, never less.
+//! An exact condition has alternatives, and each alternative needs several things at once, such as
+//! "an f and an i, with `dlig` on". Every visit pays for what the map lists, so at most two of those
+//! things are kept. The *trigger* is the set of code points that a page is least likely to have one
+//! of. The *guard* is a feature, or a second set of code points. Asking for less loads a glyph more
+//! often than it must, and never less often.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use super::audience::Audience;
 use super::autohint::References;
@@ -13,12 +17,14 @@ use super::units::Units;
 use crate::depend::Condition;
 use crate::plan::Segment;
 
-/// The most guards. Each takes at least one patch.
+/// The most guards. Each takes at least one patch, and this leaves nine in ten for other glyphs.
 const MAX_GUARDS: usize = 150;
-/// Glyphs behind one set of features get their own patches if they have this many bytes.
+/// Glyphs behind one set of features get their own patches if they have this many bytes, which is
+/// about what a request and a patch's header cost.
 const MIN_FEATURE_GUARD_BYTES: f32 = 600.0;
 /// Glyphs that need two characters at once, such as a base and a variation selector, keep both
-/// in their condition if this many bytes share the rarer one.
+/// in their condition if this many bytes share the rarer one. It is our choice: high enough that
+/// selectors pass and single combining accents do not.
 const MIN_CODEPOINT_GUARD_BYTES: f32 = 16_000.0;
 /// The glyphs that hint a script are in the initial font if pages are this likely to have it.
 const MAIN_SCRIPT_CHANCE: f32 = 0.5;
@@ -31,7 +37,7 @@ pub(super) type Triggers = BTreeMap<Codepoints, Vec<u32>>;
 
 /// When each glyph has to be there. A glyph may be listed in several places, or, if it has no
 /// outline, in none.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Needs {
     /// Glyphs that every page needs.
     pub always: BTreeSet<u32>,
@@ -50,15 +56,17 @@ enum Way {
 }
 
 impl Needs {
-    /// `conditions` are by glyph id, over `units`.
+    /// `conditions` are by glyph id, over `units`. The glyphs in `always` are needed whatever theirs.
     pub fn new(
         conditions: &[Condition],
         units: &Units,
         audience: &Audience,
         sizes: &Sizes,
         references: &[References],
+        always: impl Iterator<Item = u32>,
     ) -> Self {
         let mut needs = Self::default();
+        needs.always.extend(always);
         let mut measured_for: BTreeMap<u32, Vec<&Codepoints>> = BTreeMap::new();
         for script in references {
             if audience.chance(script.dependants.iter().copied()) > MAIN_SCRIPT_CHANCE {
@@ -84,8 +92,22 @@ impl Needs {
                 }
             }
         }
-        needs.dissolve_small_guards(sizes);
         needs
+    }
+
+    /// For each code point of a range, the glyphs that it helps to load.
+    pub fn glyphs_by_codepoint(&self, range: RangeInclusive<u32>) -> BTreeMap<u32, Vec<u32>> {
+        let no_guard = Segment::default();
+        let mut by_codepoint = BTreeMap::<u32, Vec<u32>>::new();
+        for (guard, triggers) in self.guarded.iter().chain([(&no_guard, &self.plain)]) {
+            for (trigger, glyphs) in triggers {
+                let sets = [trigger, &guard.codepoints];
+                for codepoint in sets.into_iter().flat_map(|set| set.range(range.clone())) {
+                    by_codepoint.entry(*codepoint).or_default().extend(glyphs);
+                }
+            }
+        }
+        by_codepoint
     }
 
     fn add(&mut self, glyph: u32, ways: Vec<Way>) {
@@ -98,7 +120,7 @@ impl Needs {
                 Way::Both(rarer, commoner) => pairs.push((rarer, commoner)),
                 Way::Featured(features, trigger) => {
                     for feature in features {
-                        // `None` stands for the feature alone, which no trigger can widen.
+                        // `None` means that the feature is enough, whatever the text.
                         let known = by_feature.entry(feature).or_insert(Some(BTreeSet::new()));
                         match known {
                             Some(known) if !trigger.is_empty() => known.extend(&trigger),
@@ -140,8 +162,9 @@ impl Needs {
         triggers.entry(trigger).or_default().extend(glyphs);
     }
 
-    /// Turns small code point guards into triggers, and joins small feature guards into one.
-    fn dissolve_small_guards(&mut self, sizes: &Sizes) {
+    /// Keeps up to `most` of the guards that have many bytes behind them. Of the others, those of
+    /// code points become triggers, and those of features are joined into one.
+    pub fn dissolve_small_guards(&mut self, sizes: &Sizes, most: usize) {
         let mut guards: Vec<_> = std::mem::take(&mut self.guarded)
             .into_iter()
             .map(|(guard, triggers)| (sizes.glyphs(triggers.values().flatten()), guard, triggers))
@@ -155,7 +178,7 @@ impl Needs {
                 true => MIN_CODEPOINT_GUARD_BYTES,
                 false => MIN_FEATURE_GUARD_BYTES,
             };
-            if bytes >= enough && rank < MAX_GUARDS {
+            if bytes >= enough && rank < most.min(MAX_GUARDS) {
                 self.guarded.insert(guard, triggers);
             } else if guard.features.is_empty() {
                 let glyphs = self.plain.entry(guard.codepoints).or_default();
@@ -171,7 +194,7 @@ impl Needs {
     }
 }
 
-/// Ways that between them hold whenever all of the clauses do.
+/// Simplifies one alternative. Whenever all of its clauses hold, so does one of the ways returned.
 fn widen(clauses: &[Vec<u32>], units: &Units, audience: &Audience) -> Vec<Way> {
     let mut features = None;
     let mut mixed = None;

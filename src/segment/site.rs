@@ -6,25 +6,31 @@ use super::audience::Profile;
 use super::corpus::Corpus;
 use super::frequency::{LANGUAGES, Language, background_rate, presence, rate_for};
 
-/// The share of visits that look like the corpus. The rest keep to the built-in tables.
+/// The share of visits that look like the corpus. It is our choice. The rest follow the built-in
+/// tables, so that a language which the corpus lacks still gets sensible patches.
 const SITE_SHARE: f32 = 0.95;
-/// A built-in frequency counts for as many pages as would show the character this often...
+/// A built-in frequency is trusted like the evidence of as many pages as it would take to see the
+/// character this many times.
 const PRIOR_SIGHTINGS: f32 = 2.0;
-/// ...but for no more than this many, since a site's subject makes rare characters common.
+/// It never counts for more than this many pages, since a site's subject makes rare characters
+/// common. With a corpus of 30 articles, halving or doubling either changes the cost by under 0.5%.
 const MAX_PRIOR_PAGES: f32 = 40.0;
-/// A character on no more pages than this is grouped with the others of its page.
+/// A character on no more pages than this is grouped with the other rare ones of its first page.
+/// One patch then serves that page, where each would need its own.
 const FEW_PAGES: usize = 2;
 
-/// Adds a profile for each language of the corpus, and leaves the `profiles` so far a small share.
+/// Adds a profile for each language of the corpus, and shrinks the shares of the other `profiles`.
 pub(super) fn blend(profiles: &mut Vec<Profile>, corpus: &Corpus) {
     let pages = corpus.pages();
     let total: f32 = profiles.iter().map(|profile| profile.weight).sum();
     for profile in profiles.iter_mut() {
         profile.weight *= (1.0 - SITE_SHARE) / total;
+        profile.is_main = false;
     }
     for (language, own) in by_language(&pages) {
         profiles.push(Profile {
             weight: SITE_SHARE * own.len() as f32 / pages.len() as f32,
+            is_main: true,
             rates: learn(&LANGUAGES[language], &own),
         });
     }
@@ -68,19 +74,20 @@ fn by_language<'a>(pages: &[&'a [u32]]) -> BTreeMap<usize, Vec<&'a [u32]>> {
     sorted
 }
 
-/// The chance of each character that a corpus page would record.
+/// The chance of each of a language's characters, but for ASCII, which a corpus does not record.
 fn beyond_ascii(language: &Language) -> impl Iterator<Item = (u32, f32)> {
     let rates = language.rates.range(0x80..);
     rates.map(|(codepoint, rate)| (*codepoint, presence(*rate)))
 }
 
-/// The posterior rates, with the language's table as the prior.
+/// The rates for a site's pages in one language: a weighted mean of its table and their own counts.
 fn learn(language: &Language, pages: &[&[u32]]) -> BTreeMap<u32, f32> {
     let mut sightings: BTreeMap<u32, f32> = BTreeMap::new();
     for codepoint in pages.iter().copied().flatten() {
         *sightings.entry(*codepoint).or_default() += 1.0;
     }
-    // The site's pages may be longer or shorter than the table's. One typical page damps the ratio.
+    // The site's pages may be longer or shorter than the table's. Counting one more page of typical
+    // length keeps a tiny corpus from making that ratio extreme.
     let count = pages.len() as f32;
     let typical = 1.0 + beyond_ascii(language).map(|(_, p)| p).sum::<f32>();
     let length = (sightings.values().sum::<f32>() + typical) / (typical * (count + 1.0));

@@ -8,19 +8,22 @@ use crate::outline::Outlines;
 
 /// The Brotli quality of samples: quick, and in step with the final quality.
 pub(super) const SAMPLE_QUALITY: u32 = 5;
-/// What the best quality makes of a size at [`SAMPLE_QUALITY`].
+/// The size at the best quality, as a share of that at [`SAMPLE_QUALITY`]. It is a rough figure:
+/// the outlines of Noto Sans JP measure 0.96, and other tables less.
 pub(super) const FINAL_SHARE: f32 = 0.92;
-/// What WOFF2's transform makes of compressed glyf data.
+/// The compressed size of glyf data after WOFF2's transform, as a share of that without. It is a
+/// rough figure too: Noto Sans JP measures 0.85.
 const GLYF_TRANSFORM_SHARE: f32 = 0.82;
-/// A glyph patch's header, and the fields in front of its glyph ids.
+/// A glyph patch's header of 29 bytes, and the counts and tags in front of its glyph ids.
 const PATCH_HEADER_BYTES: f32 = 40.0;
 /// A glyph's id or offset in a patch, which compress like any other bytes.
 const INDEX_BYTES: usize = 4;
 
-/// The size and number of the samples that stand for a small patch and for a large one.
+/// The size and number of the samples for a small patch, which is four ideographs, and a large one.
 const SMALL_SAMPLES: (usize, usize) = (1 << 10, 16);
 const BULK_SAMPLES: (usize, usize) = (32 << 10, 3);
 
+#[derive(Clone)]
 pub(super) struct Sizes {
     /// Uncompressed bytes, by glyph id.
     raw: Vec<f32>,
@@ -75,7 +78,8 @@ impl Sizes {
         glyphs.into_iter().map(|glyph| self.glyph(*glyph)).sum()
     }
 
-    /// The size of a patch with this many uncompressed bytes.
+    /// The size of a patch with this many uncompressed bytes. Its ratio moves from that of the small
+    /// samples towards that of the large ones with the square root of its size.
     pub fn in_patch(&self, raw: f32) -> f32 {
         let smallness = (SMALL_SAMPLES.0 as f32 / raw).sqrt();
         let ratio = self.bulk_ratio + (self.small_ratio - self.bulk_ratio).max(0.0) * smallness;

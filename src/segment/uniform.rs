@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Mode;
 use super::draft::Draft;
+use super::patches::UNREACHED_GLYPHS_A_PATCH;
 use super::units::Units;
 use crate::depend::{Condition, Graph};
 
@@ -29,7 +30,7 @@ pub(super) fn draft(graph: &Graph, segment_size: usize, mode: Mode) -> Draft {
     for (condition, glyphs) in by_condition {
         match condition {
             Condition::Always => draft.plan.initial_glyphs.extend(glyphs),
-            Condition::Never => draft.unreached(&glyphs),
+            Condition::Never => draft.unreached(&glyphs, UNREACHED_GLYPHS_A_PATCH),
             Condition::AnyOf(alternatives) => {
                 let conditions = alternatives
                     .into_iter()

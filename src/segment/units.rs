@@ -1,4 +1,5 @@
-//! The things that a page can ask for, numbered so that the graph can state conditions over them.
+//! Numbers the code points and features that a page can ask for. The graph states each glyph's
+//! condition in terms of these numbered *units*.
 
 use std::collections::BTreeSet;
 
@@ -34,13 +35,12 @@ impl Units {
 
     /// When each glyph is needed, by glyph id.
     pub fn conditions(&self, graph: &Graph) -> Vec<Condition> {
-        // A tag that a plan cannot spell cannot be asked for through one, so it is always on.
-        let unspellable = graph.features().into_iter().filter(|t| !is_spellable(*t));
-        let initial = Unit {
-            features: unspellable.collect(),
-            ..Unit::default()
-        };
-        graph.conditions(&initial, &self.units)
+        graph.conditions(&always_on(graph), &self.units)
+    }
+
+    /// The same, leaving it to the caller to serve Hangul jamo as the syllables that they make.
+    pub fn conditions_of_composed_text(&self, graph: &Graph) -> Vec<Condition> {
+        graph.conditions_of_composed_text(&always_on(graph), &self.units)
     }
 
     /// The segment that matches when any of the units does.
@@ -52,6 +52,15 @@ impl Units {
             segment.features.extend(features);
         }
         segment
+    }
+}
+
+/// The features whose tags a plan cannot spell. No condition can name them, so they count as on.
+fn always_on(graph: &Graph) -> Unit {
+    let unspellable = graph.features().into_iter().filter(|t| !is_spellable(*t));
+    Unit {
+        features: unspellable.collect(),
+        ..Unit::default()
     }
 }
 

@@ -28,7 +28,7 @@ mod rules;
 mod shaper;
 mod trace;
 
-pub use crate::font::complex_chain::{ChainAction, ChainNode, ChainTransition};
+pub use crate::layout::complex_chain::{ChainAction, ChainNode, ChainTransition};
 pub use options::{Behaviour, Direction, Engine, Options};
 pub use output::{Glyph, Outline, Shaped, Step, StepGlyph};
 pub use rules::{AddedLookup, AddedRules, ChainGraph, add_rules};

@@ -11,6 +11,7 @@ use super::Error;
 
 /// How to shape a text. The default shapes as a browser would.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "ShapeOptions", optional_fields))]
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
@@ -37,8 +38,10 @@ pub struct Options {
     pub outlines: bool,
 }
 
-/// A shaping engine.
+/// A shaping engine. `harfrust` shapes every script. `trace` records steps and runs complex chain
+/// lookups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Engine {
@@ -50,6 +53,7 @@ pub enum Engine {
 
 /// The direction of a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub enum Direction {
     /// Left to right.
@@ -62,8 +66,10 @@ pub enum Direction {
     Btt,
 }
 
-/// What becomes of a mark after a later output of a multiple substitution.
+/// What becomes of a mark after a later output of a multiple substitution. Shapers differ on this.
+/// The DirectWrite behaviour is a model made from a published report, and was not tested on Windows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Behaviour {

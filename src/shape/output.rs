@@ -6,6 +6,7 @@ use super::{Direction, Engine};
 
 /// A shaped text.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Shaped {
@@ -31,6 +32,7 @@ pub struct Shaped {
 
 /// A positioned glyph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Glyph {
@@ -50,6 +52,7 @@ pub struct Glyph {
 
 /// The name and shape of a glyph.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct Outline {
     /// The glyph id.
@@ -62,10 +65,12 @@ pub struct Outline {
 
 /// One lookup applied at one place. Its strings are in the order in which lookups read them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Step {
     /// `GSUB`, `GPOS` or `kern`.
+    #[cfg_attr(test, ts(type = r#""GSUB" | "GPOS" | "kern""#))]
     pub table: &'static str,
     /// The lookup's index in its table. For `kern`, the subtable's.
     pub lookup: u16,
@@ -87,6 +92,7 @@ pub struct Step {
 
 /// A glyph in the course of shaping.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct StepGlyph {

@@ -8,7 +8,7 @@ use read_fonts::FontRef;
 
 use super::options::Run;
 use super::{Behaviour, Engine, Error, Glyph, Options, Shaped, draw, font_error, trace};
-use crate::font::complex_chain::ComplexChain;
+use crate::layout::complex_chain::ComplexChain;
 
 /// How many of harfrust's plans a shaper keeps. Making one costs more than shaping a word.
 const CACHED_PLANS: usize = 32;

@@ -1,4 +1,5 @@
-//! The tables other than outlines, cut down to what one node of an encoding needs.
+//! The tables other than outlines, cut down to what one *node* needs. A node is a state that
+//! table-keyed patches can put the font in.
 //!
 //! Glyph ids and the glyph count never change. A table that cannot be cut down is carried whole.
 
@@ -9,30 +10,36 @@ mod layout;
 mod library;
 mod metrics;
 mod store;
+mod svg;
 #[cfg(test)]
 mod tests;
+mod unused;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use read_fonts::collections::IntSet;
 use read_fonts::types::{GlyphId, Tag};
 use read_fonts::{FontRef, TableProvider};
 
+use crate::font::icon_names::ICON_NAMES;
 use crate::format::{self, IFT, IFTX};
 use crate::outline::{self, Axes, Extent};
 use crate::plan::DesignSpace;
 pub(crate) use layout::feature_tags;
+#[cfg(feature = "wasm-full")]
+pub(crate) use svg::glyph_document;
+pub(crate) use unused::is_unused;
 
 const POST: Tag = Tag::new(b"post");
 /// The tables that are left out, and why.
-const DROPPED: [(Tag, &str); 3] = [
+const DROPPED: [(Tag, &str); 4] = [
     (
         Tag::new(b"DSIG"),
         "its signature cannot hold for a font that changes",
     ),
     (IFT, "it maps the patches of an earlier encoding"),
     (IFTX, "it maps the patches of an earlier encoding"),
+    (ICON_NAMES, "it describes an earlier encoding"),
 ];
 /// Tables that hold nothing for single glyphs, so that no subset could make them smaller.
 const FONT_WIDE: [&[u8; 4]; 17] = [
@@ -56,6 +63,8 @@ pub(crate) struct Selection {
     /// Features of GSUB and GPOS. The default and required ones are always kept.
     pub features: BTreeSet<Tag>,
     pub design_space: DesignSpace,
+    /// Whether to leave out the tables that no browser uses.
+    pub omits_unused_tables: bool,
 }
 
 /// The tables of a node.
@@ -157,6 +166,7 @@ impl<'a> Subsetter<'a> {
         add(&bitmap::STRIKE_TABLES, &|| {
             boxed(bitmap::Strikes::new(font))
         });
+        add(&[crate::font::svg::SVG], &|| boxed(svg::Svg::new(font)));
         let simple = metrics::TABLES
             .into_iter()
             .chain(store::TABLES)
@@ -172,7 +182,8 @@ impl<'a> Subsetter<'a> {
         }
 
         for (&tag, data) in &this.constant {
-            if data.len() >= NOTABLE_SIZE && !FONT_WIDE.contains(&&tag.to_be_bytes()) {
+            let is_font_wide = FONT_WIDE.contains(&&tag.to_be_bytes());
+            if data.len() >= NOTABLE_SIZE && !is_font_wide && !is_unused(font, tag) {
                 let reason = reasons
                     .get(&tag)
                     .map_or("it cannot be subset", String::as_str);
@@ -182,9 +193,38 @@ impl<'a> Subsetter<'a> {
         this
     }
 
+    /// Gives every node a table that the font does not have.
+    pub fn add_table(&mut self, tag: Tag, data: Vec<u8>) {
+        self.constant.insert(tag, data);
+    }
+
     /// What is dropped from every node, and what every node carries whole.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The tables that no browser uses, if they are large enough to keep out of visits.
+    pub fn unused_tables(&self) -> Vec<(Tag, &[u8])> {
+        let all = self.constant.iter().map(|(&tag, data)| (tag, &data[..]));
+        let unused: Vec<_> = all.filter(|&(tag, _)| is_unused(&self.font, tag)).collect();
+        match unused.iter().map(|(_, data)| data.len()).sum::<usize>() {
+            ..NOTABLE_SIZE => Vec::new(),
+            _ => unused,
+        }
+    }
+
+    /// What becomes of those tables, given whether visits go without them.
+    pub fn unused_table_warnings(&self, are_omitted: bool) -> Vec<String> {
+        let notable = self.unused_tables().into_iter();
+        let notable = notable.filter(|(_, data)| data.len() >= NOTABLE_SIZE);
+        let warning = |(tag, data): (Tag, &[u8])| match are_omitted {
+            true => format!(
+                "the '{tag}' table ({} bytes) loads only with full expansion: browsers do not use it",
+                data.len()
+            ),
+            false => carried_whole(tag, data, "it cannot be subset"),
+        };
+        notable.map(warning).collect()
     }
 
     /// The features that GSUB and GPOS list.
@@ -205,8 +245,10 @@ impl<'a> Subsetter<'a> {
             features: &selection.features,
             extent: self.axes.extent(&selection.design_space),
         };
+        let is_kept = |tag| !(selection.omits_unused_tables && is_unused(&self.font, tag));
+        let constant = self.constant.iter().filter(|&(&tag, _)| is_kept(tag));
         let mut out = Tables {
-            tables: self.constant.clone(),
+            tables: constant.map(|(&tag, data)| (tag, data.clone())).collect(),
             warnings: Vec::new(),
         };
         for (tags, part) in &self.parts {
@@ -266,11 +308,13 @@ fn boxed<'a>(part: Attempt<impl Part + 'a>) -> Attempt<Box<dyn Part + 'a>> {
     Ok(Box::new(part?))
 }
 
-/// Turns a panic into an error, since skera and write-fonts trust their input. Wasm cannot unwind,
-/// so there the worker has to survive instead.
+/// Turns a panic into an error, since the subsetting libraries trust their input.
 fn guarded<T>(work: &dyn Fn() -> Attempt<T>) -> Attempt<T> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err("the subsetter failed on it".into()))
+    #[cfg(feature = "wasm-full")]
+    let outcome = crate::runtime::catch_panic(work);
+    #[cfg(not(feature = "wasm-full"))]
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).ok();
+    outcome.unwrap_or_else(|| Err("the subsetter failed on it".into()))
 }
 
 fn carried_whole(tag: Tag, data: &[u8], reason: &str) -> String {

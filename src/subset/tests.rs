@@ -289,16 +289,16 @@ fn colour_glyphs_keep_their_palette_indices() {
 #[test]
 fn nothing_is_dropped_or_carried_whole_in_silence() {
     let source = with_table(fonts::SIMPLE_GLYF, b"DSIG", vec![0; 8]);
-    let source = with_table(&source, b"Zzzz", vec![7; 2000]);
+    let source = with_table(&source, b"morx", vec![7; 2000]);
     let source = with_table(&source, b"GPOS", vec![0xFF; 2000]);
     let (font, warnings) = subset(&source, &of_glyphs([0]));
     assert_eq!(table(&font, b"DSIG"), None);
-    for tag in [b"Zzzz", b"GPOS"] {
+    for tag in [b"morx", b"GPOS"] {
         assert_eq!(table(&font, tag), table(&source, tag));
     }
     for expected in [
         "'DSIG' table is dropped",
-        "'Zzzz' table (2000 bytes) is carried",
+        "'morx' table (2000 bytes) is carried",
         "'GPOS' table (2000 bytes) is carried",
     ] {
         assert!(

@@ -7,13 +7,13 @@ use read_fonts::types::GlyphId;
 use skrifa::GlyphNames;
 
 use super::drawing::{Canvas, true_type_glyph};
-use super::patches::read_maps;
 use super::probe::{Position, Probe};
 use super::rendering::{Difference, Face, differences};
 use super::report::{Check, Failure};
 use super::{Encoding, Extended};
 use crate::font::Sfnt;
 use crate::format::{PatchFormat, PatchMap, TableKeyedPatch};
+use crate::patch_graph::read_maps;
 
 /// How many table-keyed patches are tried for one that puts a text right.
 const MAX_TRIALS: usize = 64;
@@ -26,7 +26,7 @@ pub(super) struct Suspect<'a> {
     pub expanded: Option<&'a Face>,
 }
 
-/// A patch, and the end of a sentence that says what it has to do with a failure.
+/// Names the patch that is at fault, with words that complete the failure's message.
 type Blame = (String, &'static str);
 
 impl Suspect<'_> {
@@ -90,7 +90,7 @@ impl Suspect<'_> {
     fn font(&self) -> Option<(Sfnt, Vec<PatchMap>)> {
         let font = Sfnt::parse(&self.extended.font.to_bytes()).ok()?;
         let maps = read_maps(&font).ok()?;
-        Some((font, maps))
+        Some((font, maps.into_iter().map(|(_, map)| map).collect()))
     }
 
     /// A glyph, then its colour layers, its mathematical variants and the components of all these.
@@ -117,8 +117,8 @@ impl Suspect<'_> {
         parts
     }
 
-    /// A glyph-keyed patch with one of the glyphs, which was loaded, or else which no loaded patch
-    /// has.
+    /// Looks for a glyph-keyed patch to blame: with `is_loaded` a loaded one that has one of the
+    /// glyphs, and otherwise one that has a glyph which no loaded patch has.
     fn carrier(&self, maps: &[PatchMap], glyphs: &[u32], is_loaded: bool) -> Option<Blame> {
         let url = glyphs.iter().find_map(|glyph| {
             let patches = maps

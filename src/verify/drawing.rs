@@ -3,10 +3,10 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use read_fonts::tables::glyf::Glyph;
-use read_fonts::types::{BoundingBox, GlyphId};
+use read_fonts::types::{BoundingBox, GlyphId, Tag};
 use read_fonts::{FontRef, TableProvider};
 use skrifa::MetadataProvider;
-use skrifa::bitmap::{BitmapData, BitmapStrikes};
+use skrifa::bitmap::{BitmapData, BitmapFormat, BitmapStrikes};
 use skrifa::color::{
     Brush, ColorGlyphCollection, ColorPainter, ColorPalettes, CompositeMode, Transform,
 };
@@ -16,6 +16,7 @@ use skrifa::outline::{
 };
 
 use super::probe::Position;
+use crate::subset::is_unused;
 
 /// A size at which the hints of CFF glyphs move points.
 const HINTED_SIZE: f32 = 16.0;
@@ -73,7 +74,8 @@ pub(super) struct Canvas<'a> {
     hinter: Option<HintingInstance>,
     colors: ColorGlyphCollection<'a>,
     palettes: ColorPalettes<'a>,
-    strikes: BitmapStrikes<'a>,
+    /// Without bitmaps of one colour, where browsers draw the outlines instead.
+    strikes: Option<BitmapStrikes<'a>>,
 }
 
 impl<'a> Canvas<'a> {
@@ -94,7 +96,9 @@ impl<'a> Canvas<'a> {
             hinter: hinter.and_then(Result::ok),
             colors: font.color_glyphs(),
             palettes: ColorPalettes::new(&font),
-            strikes: BitmapStrikes::new(&font),
+            strikes: Some(BitmapStrikes::new(&font)).filter(|strikes| {
+                strikes.format() != Some(BitmapFormat::Ebdt) || !is_unused(&font, Tag::new(b"EBDT"))
+            }),
             font,
             location,
             outlines,
@@ -157,12 +161,13 @@ impl<'a> Canvas<'a> {
         painter.trace
     }
 
-    /// Bitmaps, and SVG documents.
+    /// The bitmap in each strike.
     pub fn images(&self, glyph: u32) -> Trace {
         let mut trace = Trace::default();
         for image in self
             .strikes
             .iter()
+            .flat_map(BitmapStrikes::iter)
             .take(MAX_STRIKES)
             .filter_map(|strike| strike.get(glyph.into()))
         {
@@ -178,13 +183,6 @@ impl<'a> Canvas<'a> {
             ];
             trace.record((data, image.width, image.height), &place);
         }
-        // One document may hold every glyph, so its length stands for it here.
-        let document = self
-            .font
-            .svg()
-            .ok()
-            .and_then(|svg| svg.glyph_data(glyph.into()));
-        trace.record(document.map(<[u8]>::len), &[]);
         trace
     }
 

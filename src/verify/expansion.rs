@@ -75,6 +75,8 @@ fn extend_widely(
     let mut whole = SubsetDefinition::all();
     if position.is_some() {
         whole = step.clone();
+        // Glyphs that no text reaches may wait for a feature that the font does not list.
+        whole.add_all_features();
         whole.add_codepoints(0..=char::MAX.into());
     } else {
         for axis in source.axes().iter() {

@@ -21,20 +21,25 @@
 //! ```
 
 mod blame;
+mod consulted;
 mod drawing;
 mod expansion;
+mod icon_names;
 mod patches;
 mod probe;
 mod rendering;
 mod report;
 mod rules;
+#[cfg(feature = "wasm-full")]
+mod sharing;
 mod spelling;
+mod svg;
 mod texts;
 mod visits;
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::client::{self, IncrementalFont, SubsetDefinition};
 use crate::font::{self, Sfnt};
@@ -42,9 +47,12 @@ use patches::Patches;
 use rendering::Face;
 use report::Findings;
 pub use report::{Check, Failure, Report};
+#[cfg(feature = "wasm-full")]
+pub(crate) use sharing::check_visits;
 
 /// What to try, beyond every character of the source.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "VerifyOptions", optional_fields))]
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
@@ -100,17 +108,34 @@ pub fn verify(
     options: &Options,
     mut progress: impl FnMut(usize, usize),
 ) -> Result<Report, Error> {
-    run(source, face, ift_font, &mut fetch, options, &mut progress)
+    let input = Input {
+        source,
+        face,
+        ift_font,
+        options,
+    };
+    run(&input, &mut fetch, &mut progress)
 }
 
-fn run(
-    source: &[u8],
-    face: u32,
-    ift_font: &[u8],
+/// What is verified, apart from the patches.
+pub(crate) struct Input<'a> {
+    pub source: &'a [u8],
+    pub face: u32,
+    pub ift_font: &'a [u8],
+    pub options: &'a Options,
+}
+
+/// Reads both fonts and every patch, and makes the texts.
+fn prepare(
+    &Input {
+        source,
+        face,
+        ift_font,
+        options,
+    }: &Input,
     fetch: &mut patches::Fetch,
-    options: &Options,
-    progress: &mut dyn FnMut(usize, usize),
-) -> Result<Report, Error> {
+    findings: &mut Findings,
+) -> Result<(Encoding, Vec<probe::Probe>), Error> {
     let source = font::decode(source, face).map_err(|error| Error::Source(error.to_string()))?;
     let source = Face::new(source).map_err(Error::Source)?;
     let initial =
@@ -119,20 +144,31 @@ fn run(
         Sfnt::parse(&initial.to_bytes()).map_err(|error| Error::InitialFont(error.to_string()))?;
     let probes = texts::generate(&source, options)?;
 
-    let mut findings = Findings::default();
     if !initial.is_incremental() {
         findings.warn("the IFT font has no patch map, so it is compared as it is".into());
     }
-    let patches = Patches::walk(&tables, fetch, &mut findings)
-        .map_err(|error| Error::Limit(error.to_string()))?;
+    let patches =
+        Patches::walk(&tables, fetch, findings).map_err(|error| Error::Limit(error.to_string()))?;
     let encoding = Encoding {
         source,
         initial,
         patches,
     };
+    Ok((encoding, probes))
+}
+
+fn run(
+    input: &Input,
+    fetch: &mut patches::Fetch,
+    progress: &mut dyn FnMut(usize, usize),
+) -> Result<Report, Error> {
+    let mut findings = Findings::default();
+    let (encoding, probes) = prepare(input, fetch, &mut findings)?;
+    let visits = visits::plan(&encoding, &probes);
+    #[cfg(feature = "wasm-full")]
+    let _workers = sharing::share(input, &encoding.patches, visits.len());
 
     let expanded = expansion::expand(&encoding, &mut findings);
-    let visits = visits::plan(&encoding, &probes);
     // The checks of the expanded font are about a third of the work.
     let total = visits.len() + visits.len() / 2 + 1;
     visits::run(
@@ -142,11 +178,17 @@ fn run(
         &mut findings,
         &mut |done| progress(done, total),
     );
+    consulted::check(&encoding, &mut findings);
     if let Some(expanded) = &expanded {
         expansion::check(&encoding, expanded, &probes, &mut findings);
     }
+    let expanded = expanded.as_ref().map(|expanded| &expanded.face);
+    let by_name = icon_names::check(&encoding, expanded, &mut findings);
     progress(total, total);
-    Ok(findings.into_report(&encoding.patches, &probes, visits.len()))
+    let extensions = visits.len() + by_name.extensions;
+    let mut report = findings.into_report(&encoding.patches, &probes, extensions);
+    report.text_count += by_name.texts;
+    Ok(report)
 }
 
 /// An encoding with all its patches at hand, and its source.

@@ -1,34 +1,30 @@
-//! Loads and applies every patch that can be reached from an initial font.
+//! Loads every patch that can be reached from an initial font, and checks that each one applies.
 //!
 //! <https://w3c.github.io/IFT/Overview.html#font-patch-invalidations>
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
 use read_fonts::types::Tag;
 
 use super::report::{Check, Failure, Findings};
 use crate::font::{self, HEAD, Limit, Sfnt};
-use crate::format::{
-    CompatibilityId, GlyphKeyedPatch, IFT, IFTX, PatchFormat, PatchMap, TableKeyedPatch,
-};
+use crate::format::{CompatibilityId, GlyphKeyedPatch, IFT, IFTX, PatchFormat, PatchMap};
 use crate::outline;
+use crate::patch_graph::{self, Fault, GlyphListing, Jump, Node, Visitor};
+use crate::work::WorkCounter;
 
-const MAX_NODES: Limit = Limit::new(20_000, "fonts that table-keyed patches lead to");
-const MAX_DEPTH: Limit = Limit::new(256, "table-keyed patches in a row");
 const MAX_PATCHES: Limit = Limit::new(500_000, "patches");
 const MAX_PATCH_BYTES: Limit = Limit::new(1 << 30, "bytes of patches");
-const MAX_ENTRIES: Limit = Limit::new(1 << 24, "entries in all patch maps");
 
-pub(super) type Fetch<'a> = dyn FnMut(&str) -> Result<Vec<u8>, String> + 'a;
-
-/// 'IFT ' and 'IFTX', as far as a font has them.
-type Maps = Vec<PatchMap>;
+pub(crate) type Fetch<'a> = dyn FnMut(&str) -> Result<Vec<u8>, String> + 'a;
 
 #[derive(Default)]
 pub(super) struct Patches {
     /// Each patch, or why it cannot be loaded.
-    files: BTreeMap<String, Result<Vec<u8>, String>>,
+    files: BTreeMap<String, Result<Arc<[u8]>, String>>,
     /// The glyphs of each glyph-keyed patch, by the compatibility id of its map and its URL.
     glyphs: BTreeMap<CompatibilityId, BTreeMap<String, Vec<u32>>>,
     /// From each of these code points to the next, all are in the same sets of every patch map,
@@ -42,20 +38,21 @@ pub(super) struct Patches {
 impl Patches {
     /// Fails only on a limit. What is wrong with the patches goes to `findings`.
     pub fn walk(initial: &Sfnt, fetch: &mut Fetch, findings: &mut Findings) -> font::Result<Self> {
-        let mut walk = Walk {
+        let mut checker = Checker {
             fetch,
             findings,
             patches: Self::default(),
             seen: Seen::default(),
+            bytes: WorkCounter::new(MAX_PATCH_BYTES),
         };
-        walk.visit(initial, &read_maps(initial)?, None, 0)?;
+        patch_graph::walk(initial, &mut checker)?;
         // So far each boundary holds the sets that start or end there.
         let mut class = 0;
-        for boundary in walk.patches.classes.values_mut() {
+        for boundary in checker.patches.classes.values_mut() {
             class ^= *boundary;
             *boundary = class;
         }
-        Ok(walk.patches)
+        Ok(checker.patches)
     }
 
     pub fn count(&self) -> usize {
@@ -72,6 +69,13 @@ impl Patches {
             .get(url)
             .ok_or("no patch map that could be read lists it")?;
         file.as_deref().map_err(Clone::clone)
+    }
+
+    /// The URL and bytes of each patch that could be read.
+    #[cfg(feature = "wasm-full")]
+    pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        let files = self.files.iter();
+        files.filter_map(|(url, file)| Some((&**url, file.as_deref().ok()?)))
     }
 
     /// A number that characters share when they match the same entries everywhere.
@@ -97,14 +101,6 @@ impl Patches {
     }
 }
 
-pub(super) fn read_maps(font: &Sfnt) -> font::Result<Maps> {
-    [IFT, IFTX]
-        .into_iter()
-        .map_while(|tag| font.get(tag))
-        .map(PatchMap::read)
-        .collect()
-}
-
 /// A digest of the tables that every way to a font must agree on, byte for byte. Outlines may be
 /// padded differently, and patch maps record what was loaded.
 pub(super) fn shared_tables_digest(font: &Sfnt) -> u64 {
@@ -120,101 +116,113 @@ pub(super) fn digest(value: impl Hash) -> u64 {
     hasher.finish()
 }
 
-struct Walk<'a, 'f> {
+struct Checker<'a, 'f> {
     fetch: &'a mut Fetch<'f>,
     findings: &'a mut Findings,
     patches: Patches,
     seen: Seen,
+    bytes: WorkCounter,
 }
 
 #[derive(Default)]
 struct Seen {
-    /// Digests of each font's patch maps and shared tables.
-    nodes: BTreeSet<u64>,
-    /// The shared tables that go with each list of compatibility ids.
+    /// The digest of the shared tables that go with each list of compatibility ids.
     tables: BTreeMap<Vec<CompatibilityId>, u64>,
-    /// Digests of whole patch maps, and of sets of code points.
-    maps: BTreeSet<u64>,
+    map_count: usize,
+    /// Digests of sets of code points.
     sets: BTreeSet<u64>,
     /// A digest of each glyph's data in the patches of each map.
     glyphs: BTreeMap<(CompatibilityId, Tag, u32), u64>,
-    entries: usize,
-    bytes: usize,
+    /// The patches that do not apply. The walk and this may both find one.
+    broken: BTreeSet<String>,
 }
 
-impl Walk<'_, '_> {
-    /// Checks the patches of a font, which `via` made, and goes on to the fonts that they make.
-    fn visit(
-        &mut self,
-        font: &Sfnt,
-        maps: &Maps,
-        via: Option<&str>,
-        depth: usize,
-    ) -> font::Result<()> {
-        let tables = shared_tables_digest(font);
-        if !self
-            .seen
-            .nodes
-            .insert(digest((tables, font.get(IFT), font.get(IFTX))))
-        {
-            return Ok(());
+impl Visitor for Checker<'_, '_> {
+    fn load(&mut self, url: &str) -> font::Result<Option<Arc<[u8]>>> {
+        if let Some(file) = self.patches.files.get(url) {
+            return Ok(file.clone().ok());
         }
+        let file = (self.fetch)(url).map(Arc::<[u8]>::from);
+        match &file {
+            Ok(file) => self.bytes.spend(file.len())?,
+            Err(reason) => {
+                let failure =
+                    Failure::in_patch(Check::Patch, url, format!("cannot be loaded: {reason}"));
+                self.findings.add_broken(failure, None);
+            }
+        }
+        self.patches.files.insert(url.into(), file.clone());
+        MAX_PATCHES.check(self.patches.count())?;
+        Ok(file.ok())
+    }
+
+    fn node(&mut self, node: &Node) {
         self.patches.node_count += 1;
-        MAX_NODES.check(self.patches.node_count)?;
-        MAX_DEPTH.check(depth)?;
-        let ids: Vec<_> = maps.iter().map(|map| map.compatibility_id).collect();
-        if let Some(url) = via
-            .filter(|_| !ids.is_empty() && *self.seen.tables.entry(ids).or_insert(tables) != tables)
-        {
+        let ids = node.maps.iter().map(|(_, map)| map.compatibility_id);
+        let tables = self.seen.tables.entry(ids.collect());
+        tables.or_insert_with(|| shared_tables_digest(node.font));
+    }
+
+    fn map(&mut self, node: &Node, map: usize, number: usize) {
+        if number == self.seen.map_count {
+            self.seen.map_count += 1;
+            self.note_conditions(&node.maps[map].1);
+        }
+    }
+
+    fn entry(&mut self, _: &Node, _: usize, _: usize, urls: &[String]) -> font::Result<()> {
+        urls.iter().try_for_each(|url| self.load(url).map(drop))
+    }
+
+    fn bad_entry(&mut self, map: Tag, error: font::Error) -> font::Result<()> {
+        let message = format!("an entry of '{map}' has no URL: {error}");
+        self.findings.add(Failure::new(Check::Patch, message));
+        Ok(())
+    }
+
+    fn jump(&mut self, from: &Node, jump: Jump) {
+        let tables = match jump.patch.apply(from.font) {
+            Ok(font) => shared_tables_digest(&font),
+            Err(error) => return self.does_not_apply(jump.url, error),
+        };
+        self.check_invalidation(from, &jump);
+        let expected = self.seen.tables.entry(jump.new_ids.to_vec());
+        if !jump.new_ids.is_empty() && *expected.or_insert(tables) != tables {
             let fault = "makes other tables than another way to the same compatibility ids";
             self.findings
-                .add(Failure::in_patch(Check::Order, url, fault));
+                .add(Failure::in_patch(Check::Order, jump.url, fault));
         }
+    }
 
-        for (index, (map, tag)) in maps.iter().zip([IFT, IFTX]).enumerate() {
-            let is_new = self.seen.maps.insert(digest(font.get(tag)));
-            if is_new {
-                self.seen.entries += map.entries.len();
-                MAX_ENTRIES.check(self.seen.entries)?;
-                self.note_conditions(map);
+    fn glyph_patch(&mut self, node: &Node, _: usize, listing: GlyphListing) {
+        let GlyphListing { url, patch, .. } = listing;
+        match self.check_glyphs(node.font, &url, &patch) {
+            Ok(()) => {
+                let patches = self.patches.glyphs.entry(patch.compatibility_id);
+                patches.or_default().insert(url, patch.glyph_ids);
             }
-            let mut applied = BTreeSet::new();
-            let entries = map.entries.iter().filter(|entry| !entry.ignored);
-            for entry in entries.filter(|entry| is_new || entry.format != PatchFormat::GlyphKeyed) {
-                let urls = match entry
-                    .ids
-                    .iter()
-                    .map(|id| map.url(id))
-                    .collect::<font::Result<Vec<_>>>()
-                {
-                    Ok(urls) => urls,
-                    Err(error) => {
-                        self.findings.add(Failure::new(
-                            Check::Patch,
-                            format!("an entry of '{tag}' has no URL: {error}"),
-                        ));
-                        continue;
-                    }
-                };
-                urls.iter().try_for_each(|url| self.load(url))?;
-                let url = &urls[0];
-                if !applied.insert((url.clone(), entry.format)) || self.patches.file(url).is_err() {
-                    continue;
-                }
-                let outcome = match entry.format {
-                    PatchFormat::GlyphKeyed => self.glyph_keyed(font, map, url).map(|()| None),
-                    format => self.table_keyed(font, maps, index, format, url).map(Some),
-                };
-                match outcome {
-                    Ok(Some((font, maps))) => self.visit(&font, &maps, Some(url), depth + 1)?,
-                    Ok(None) => {}
-                    Err((check, fault)) => self
-                        .findings
-                        .add_broken(Failure::in_patch(check, url, fault), None),
-                }
+            Err(reason) => self.does_not_apply(&url, reason),
+        }
+    }
+
+    fn fault(&mut self, url: &str, fault: Fault) {
+        match fault {
+            Fault::Damaged(error) => self.does_not_apply(url, error),
+            Fault::WrongId => {
+                let fault = "has another compatibility id than the patch map that lists it";
+                let failure = Failure::in_patch(Check::Compatibility, url, fault);
+                self.findings.add_broken(failure, None);
             }
         }
-        Ok(())
+    }
+}
+
+impl Checker<'_, '_> {
+    fn does_not_apply(&mut self, url: &str, reason: impl Display) {
+        if self.seen.broken.insert(url.into()) {
+            let failure = Failure::in_patch(Check::Patch, url, format!("does not apply: {reason}"));
+            self.findings.add_broken(failure, None);
+        }
     }
 
     fn note_conditions(&mut self, map: &PatchMap) {
@@ -234,51 +242,28 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn load(&mut self, url: &str) -> font::Result<()> {
-        if self.patches.files.contains_key(url) {
-            return Ok(());
-        }
-        let file = (self.fetch)(url);
-        match &file {
-            Ok(file) => self.seen.bytes = self.seen.bytes.saturating_add(file.len()),
-            Err(reason) => {
-                let failure =
-                    Failure::in_patch(Check::Patch, url, format!("cannot be loaded: {reason}"));
-                self.findings.add_broken(failure, None);
-            }
-        }
-        self.patches.files.insert(url.into(), file);
-        MAX_PATCHES.check(self.patches.count())?;
-        MAX_PATCH_BYTES.check(self.seen.bytes)
-    }
-
-    fn glyph_keyed(&mut self, font: &Sfnt, map: &PatchMap, url: &str) -> Result<(), Fault> {
-        let patch = GlyphKeyedPatch::read(self.patches.file(url).unwrap_or_default())
-            .map_err(does_not_apply)?;
-        check_id(patch.compatibility_id, map)?;
-        let count = font.glyph_count().map_err(does_not_apply)?;
-        if let Some(glyph) = patch
-            .glyph_ids
-            .last()
-            .filter(|&&glyph| glyph as usize >= count)
-        {
-            return Err(does_not_apply(format!(
+    /// Checks that a patch agrees with the others on each glyph, or says why it does not fit a font.
+    fn check_glyphs(
+        &mut self,
+        font: &Sfnt,
+        url: &str,
+        patch: &GlyphKeyedPatch,
+    ) -> Result<(), String> {
+        let count = font.glyph_count().map_err(|error| error.to_string())?;
+        if let Some(glyph) = patch.glyph_ids.last().filter(|&&it| it as usize >= count) {
+            return Err(format!(
                 "it has glyph {glyph}, and the font only {count} glyphs"
-            )));
+            ));
         }
         for &tag in patch
             .tables
             .iter()
             .filter(|tag| outline::TABLES.contains(tag))
         {
-            font.require(tag).map_err(does_not_apply)?;
+            font.require(tag).map_err(|error| error.to_string())?;
             let disputed = patch.glyphs(tag).filter(|&(glyph, data)| {
-                *self
-                    .seen
-                    .glyphs
-                    .entry((map.compatibility_id, tag, glyph))
-                    .or_insert(digest(data))
-                    != digest(data)
+                let first = self.seen.glyphs.entry((patch.compatibility_id, tag, glyph));
+                *first.or_insert(digest(data)) != digest(data)
             });
             if let Some((glyph, _)) = disputed.last() {
                 let fault = format!(
@@ -290,33 +275,14 @@ impl Walk<'_, '_> {
                 });
             }
         }
-        self.patches
-            .glyphs
-            .entry(map.compatibility_id)
-            .or_default()
-            .insert(url.into(), patch.glyph_ids);
         Ok(())
     }
 
-    /// Applies a patch that the map at index `own` lists.
-    fn table_keyed(
-        &mut self,
-        font: &Sfnt,
-        maps: &Maps,
-        own: usize,
-        format: PatchFormat,
-        url: &str,
-    ) -> Result<(Sfnt, Maps), Fault> {
-        let patch = TableKeyedPatch::read(self.patches.file(url).unwrap_or_default())
-            .map_err(does_not_apply)?;
-        check_id(patch.compatibility_id, &maps[own])?;
-        let font = patch.apply(font).map_err(does_not_apply)?;
-        let new_maps = read_maps(&font).map_err(does_not_apply)?;
-        for (index, (map, tag)) in maps.iter().zip([IFT, IFTX]).enumerate() {
-            let is_kept = new_maps
-                .iter()
-                .any(|new| new.compatibility_id == map.compatibility_id);
-            let is_invalidated = index == own || format == PatchFormat::TableKeyedFull;
+    /// Checks that a patch changes the compatibility ids of just the maps that it invalidates.
+    fn check_invalidation(&mut self, from: &Node, jump: &Jump) {
+        for (index, (tag, map)) in from.maps.iter().enumerate() {
+            let is_kept = jump.new_ids.contains(&map.compatibility_id);
+            let is_invalidated = index == jump.map || jump.format == PatchFormat::TableKeyedFull;
             let fault = match (is_invalidated, is_kept) {
                 (true, true) => {
                     format!("invalidates the patches of '{tag}', but leaves its compatibility id")
@@ -327,28 +293,7 @@ impl Walk<'_, '_> {
                 _ => continue,
             };
             self.findings
-                .add(Failure::in_patch(Check::Compatibility, url, fault));
+                .add(Failure::in_patch(Check::Compatibility, jump.url, fault));
         }
-        Ok((font, new_maps))
-    }
-}
-
-/// Why a patch does not apply.
-type Fault = (Check, String);
-
-fn does_not_apply(reason: impl ToString) -> Fault {
-    (
-        Check::Patch,
-        format!("does not apply: {}", reason.to_string()),
-    )
-}
-
-fn check_id(id: CompatibilityId, map: &PatchMap) -> Result<(), Fault> {
-    match id == map.compatibility_id {
-        true => Ok(()),
-        false => Err((
-            Check::Compatibility,
-            "has another compatibility id than the patch map that lists it".into(),
-        )),
     }
 }

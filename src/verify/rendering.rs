@@ -6,6 +6,7 @@ use read_fonts::{FontRef, TableProvider};
 
 use super::drawing::{Canvas, Trace};
 use super::probe::{Position, Probe};
+use super::svg::SvgGlyphs;
 use crate::shape::{Glyph, Shaper};
 
 /// How far, in font units, a point may move in a font whose axes an encoder has cut down. An
@@ -18,12 +19,14 @@ const SUBTRACTION_TOLERANCE: f32 = 1.0 / 256.0;
 pub(super) struct Face {
     bytes: Vec<u8>,
     pub shaper: Shaper,
+    svg: SvgGlyphs,
 }
 
 impl Face {
     pub fn new(bytes: Vec<u8>) -> Result<Self, String> {
         let shaper = Shaper::new(bytes.clone()).map_err(|error| error.to_string())?;
-        Ok(Self { bytes, shaper })
+        let svg = SvgGlyphs::default();
+        Ok(Self { bytes, shaper, svg })
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -76,6 +79,7 @@ type Aspect<'a> = fn(&Canvas<'a>, u32) -> Trace;
 
 /// Compares two fonts at one position in the design space.
 pub(super) struct Comparison<'a> {
+    source: &'a Face,
     face: &'a Face,
     expected: Canvas<'a>,
     found: Canvas<'a>,
@@ -108,6 +112,7 @@ pub(super) fn differences<'a>(
 impl<'a> Comparison<'a> {
     pub fn new(source: &'a Face, face: &'a Face, position: &Position) -> Self {
         Self {
+            source,
             face,
             expected: Canvas::new(source.font(), position),
             found: Canvas::new(face.font(), position),
@@ -215,6 +220,7 @@ impl<'a> Comparison<'a> {
             self.tolerance,
         )
         .or_else(|| self.hints_fault(expected, found))
+        .or_else(|| self.svg_fault(expected, found))
         .or_else(|| {
             aspects
                 .into_iter()
@@ -238,6 +244,12 @@ impl<'a> Comparison<'a> {
             2.0 * self.tolerance + SUBTRACTION_TOLERANCE,
         )
         .or_else(|| self.hints_fault(glyph, glyph))
+    }
+
+    fn svg_fault(&self, expected: u32, found: u32) -> Option<&'static str> {
+        let digest = |face: &Face, glyph| face.svg.digest(&face.font(), glyph);
+        (digest(self.source, expected) != digest(self.face, found))
+            .then_some("has another SVG image")
     }
 
     fn hints_fault(&self, expected: u32, found: u32) -> Option<&'static str> {

@@ -15,6 +15,7 @@ const LISTED_OF_A_KIND: usize = 5;
 
 /// What [`verify`](super::verify) found, and how much it tried.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "VerifyReport"))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Report {
@@ -40,6 +41,7 @@ pub struct Report {
 
 /// What an encoding must do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub enum Check {
@@ -57,6 +59,7 @@ pub enum Check {
 
 /// A fault in an encoding.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "VerifyFailure", optional_fields))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Failure {

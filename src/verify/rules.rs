@@ -1,19 +1,20 @@
 //! The glyph sequences that a font's lookups act on.
 //!
-//! The dependency graph reads the same lookups. Reading them again here keeps a rule that it
-//! misses from being missed twice. What is malformed only makes for fewer texts.
+//! The dependency graph reads the same lookups. The verifier has a reader of its own so that a rule
+//! which the graph overlooks is still tested. A malformed lookup is skipped, and gets no texts.
 //!
 //! <https://learn.microsoft.com/typography/opentype/spec/chapter2#common-structures-for-contextual-lookup-subtables>
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use fastrand::Rng;
 use read_fonts::tables::layout::{ClassDef, CoverageTable};
 use read_fonts::{FontData, FontRead};
 
-use crate::font::complex_chain::{ComplexChain, RESTART, RawLookups};
 use crate::font::{Error, Limit, Reader, Result};
+use crate::layout::complex_chain::{ComplexChain, RESTART, RawLookups};
+use crate::random::Rng;
+use crate::work::WorkCounter;
 
 /// Reading stops here, with the rules found so far.
 const MAX_WORK: Limit = Limit::new(1 << 22, "glyphs in rules");
@@ -47,12 +48,12 @@ pub(super) fn read(table: Table, lookups: &RawLookups) -> Vec<Vec<Rule>> {
     let mut reader = Rules {
         rules: Vec::new(),
         coverages: BTreeMap::new(),
-        work: 0,
+        work: WorkCounter::new(MAX_WORK),
     };
     let lookups = (0..lookups.count()).map(|index| {
         if let Some(lookup) = lookups.get(index) {
             for data in lookup.subtables().flatten() {
-                if reader.spend(1).is_err() {
+                if reader.work.spend(1).is_err() {
                     break;
                 }
                 reader
@@ -100,9 +101,9 @@ pub(super) fn chain_paths(chain: &ComplexChain, random: &mut Rng) -> Vec<Rule> {
 
 struct Rules {
     rules: Vec<Rule>,
-    /// By their distance from the end of the table.
+    /// Tables that were read before, keyed by their distance from the end of GSUB or GPOS.
     coverages: BTreeMap<usize, Set>,
-    work: usize,
+    work: WorkCounter,
 }
 
 /// The three parts of a chained rule.
@@ -136,13 +137,8 @@ fn child<'a>(parent: &Reader<'a>, offset: usize) -> Reader<'a> {
 }
 
 impl Rules {
-    fn spend(&mut self, work: usize) -> Result<()> {
-        self.work += work;
-        MAX_WORK.check(self.work)
-    }
-
     fn values(&mut self, fields: &mut Reader, count: usize) -> Result<Vec<u32>> {
-        self.spend(1 + count)?;
+        self.work.spend(1 + count)?;
         (0..count).map(|_| fields.uint(2)).collect()
     }
 
@@ -174,7 +170,7 @@ impl Rules {
             .map(|glyph| glyph.to_u32())
             .collect();
         self.coverages.insert(data.len(), glyphs.clone());
-        self.spend(glyphs.len())?;
+        self.work.spend(glyphs.len())?;
         Ok(glyphs)
     }
 
@@ -183,7 +179,7 @@ impl Rules {
         let mut classes = BTreeMap::<u32, Vec<u32>>::new();
         if let Ok(definition) = ClassDef::read(FontData::new(table.rest())) {
             for (glyph, class) in definition.iter() {
-                self.spend(1)?;
+                self.work.spend(1)?;
                 classes.entry(class).or_default().push(glyph.to_u32());
             }
         }
@@ -225,7 +221,7 @@ impl Rules {
             return Ok(());
         }
         let covered = self.coverage(follow(&mut fields)?)?;
-        self.spend(covered.len())?;
+        self.work.spend(covered.len())?;
         if kind == SINGLE || kind == REVERSE_CHAIN {
             let (mut before, mut after) = (Vec::new(), Vec::new());
             for sets in [&mut before, &mut after]
@@ -239,7 +235,8 @@ impl Rules {
                     .collect::<Result<_>>()?;
             }
             before.reverse();
-            self.spend(covered.len() * (before.len() + after.len()))?;
+            self.work
+                .spend(covered.len() * (before.len() + after.len()))?;
             let outputs = if (kind, format) == (SINGLE, 1) {
                 let delta = fields.uint(2)?;
                 covered
@@ -365,7 +362,9 @@ impl Rules {
         Ok(())
     }
 
-    /// Reads a rule whose values `set` turns into glyphs. The rule leaves out a `first` input.
+    /// Reads one contextual rule. It lists glyph ids, classes or coverage offsets, which `set`
+    /// turns into glyphs. Formats 1 and 2 do not store the first input glyph in the rule, so the
+    /// caller passes it as `first`.
     fn context_rule(
         &mut self,
         mut fields: Reader,

@@ -1,17 +1,18 @@
-//! Spells out, as characters and features, the glyph sequences that lookups act on.
+//! Works backwards from a rule to a text that should trigger it: finds characters that give the
+//! rule's glyphs, and the features that turn its lookup on. Such a text is called a *spelling*.
 //!
 //! A spelling is a guess. Shaping the source shows what it really brings out.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fastrand::Rng;
 use read_fonts::tables::layout::{FeatureList, FeatureVariations, ScriptList};
 use read_fonts::types::Tag;
 use read_fonts::{FontRef, TableProvider};
 
 use super::rules::{self, Rule, Set, Table};
-use crate::font::complex_chain::{ComplexChain, RawLookups};
 use crate::format::DEFAULT_FEATURES;
+use crate::layout::complex_chain::{ComplexChain, RawLookups};
+use crate::random::Rng;
 
 /// Lookups feed later ones, and nested lookups may come anywhere, so one pass is not enough.
 const PASSES: usize = 3;
@@ -20,7 +21,7 @@ const MAX_SPELLING_BYTES: usize = 64;
 const TRIES: usize = 16;
 /// The most texts for one rule. A rule of single glyphs needs one.
 const MAX_SAMPLES: usize = 24;
-/// The most switches kept for a lookup, and the most feature indices read in a table.
+/// The most ways to turn a lookup on that are kept, and the most feature indices read in a table.
 const MAX_SWITCHES: usize = 32;
 const MAX_INDICES: usize = 1 << 20;
 
@@ -45,7 +46,7 @@ struct Switch {
 
 struct Lookup {
     rules: Vec<Rule>,
-    /// The simplest first. A nested lookup has those of its callers.
+    /// The ways to turn it on, simplest first. A lookup that others call is on whenever they are.
     switches: Vec<Switch>,
 }
 
@@ -139,7 +140,8 @@ impl Speller {
         } else {
             &self.gpos
         };
-        // A turn is a rule's place in its lookup's queue, where all come once before any twice.
+        // Each lookup has a queue of its rules, in which all come once before any comes twice. A
+        // rule's turn is its place in that queue.
         let mut turns = Vec::new();
         for lookup in lookups.iter().filter(|lookup| !lookup.switches.is_empty()) {
             let mut rules: Vec<&Rule> = lookup.rules.iter().collect();
@@ -206,7 +208,7 @@ impl Speller {
     }
 }
 
-/// Gives each lookup of a table its switches.
+/// For each lookup of a table, finds the languages and features that turn it on.
 fn lookups(
     rules: Vec<Vec<Rule>>,
     scripts: &ScriptList,

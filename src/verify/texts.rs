@@ -1,9 +1,9 @@
-//! Chooses the texts to compare: the user's, every character, and the most telling of many that
-//! are made from the source's rules and from what shapers do on their own.
+//! Chooses the texts to compare: the user's, every character, and generated ones. Those are made
+//! from the source's layout rules and from what shapers do on their own, and the ones that draw
+//! glyphs not yet seen are preferred.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fastrand::Rng;
 use read_fonts::tables::cmap::CmapIterLimits;
 use read_fonts::{FontRef, TableProvider};
 use skrifa::MetadataProvider;
@@ -15,7 +15,8 @@ use super::rendering::Face;
 use super::rules::Table;
 use super::spelling::{Speller, Spelling};
 use super::{Error, Options};
-use crate::font::mirror::mirrored;
+use crate::layout::mirror::mirrored;
+use crate::random::Rng;
 use crate::shape::{self, Direction};
 use crate::{parallel, subset};
 
@@ -31,7 +32,7 @@ const MAX_MAPPINGS: usize = 1 << 21;
 const LAST_DECOMPOSABLE: char = '\u{2FA1D}';
 /// How far apart in cmap the characters of a mixture mostly are, which keeps them in one script.
 const NEIGHBOURHOOD: usize = 48;
-const MIXTURE_LENGTHS: std::ops::RangeInclusive<usize> = 2..=8;
+const MIXTURE_LENGTHS: std::ops::Range<usize> = 2..9;
 /// Spaces, hyphens and ignorables that a shaper draws with other glyphs, the fraction slash, and
 /// the SARA AM of Thai and Lao, which it splits.
 const STAND_INS: &str = "\u{A0}\u{AD}\u{34F}\u{E33}\u{EB3}\u{2000}\u{2001}\u{2002}\u{2003}\u{2004}\u{2005}\u{2006}\
@@ -251,7 +252,7 @@ impl Maker {
     }
 
     fn anywhere(&mut self) -> shape::Options {
-        let index = self.random.usize(..self.positions.len());
+        let index = self.random.usize(0..self.positions.len());
         shape::Options {
             axes: self.positions[index].clone(),
             ..shape::Options::default()
@@ -343,7 +344,8 @@ impl Maker {
             .collect()
     }
 
-    /// Sets a spelling in a style, and sometimes between neighbours, which joining scripts need.
+    /// Gives a generated text its features and axes, and sometimes a character on each side, which
+    /// scripts with joining forms need.
     fn dress(&mut self, spelling: Spelling) -> Draft {
         let Spelling {
             mut text,
@@ -374,7 +376,7 @@ impl Maker {
         (text, style)
     }
 
-    /// Random characters in a random style, for what no single rule foretells.
+    /// Random characters in a random style, to catch faults that take several rules together.
     fn mixture(&mut self) -> Option<Draft> {
         let start = *self.random.choice(&self.characters)?;
         let mut text = String::new();

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fastrand::Rng;
 use read_fonts::TableProvider;
 use read_fonts::types::Tag;
 
@@ -12,9 +11,11 @@ use super::probe::{self, Origin, Probe, position_in_words};
 use super::rendering::{Difference, Face, differences};
 use super::report::{Check, Failure, Findings};
 use super::{Encoding, Extended};
+use crate::random::Rng;
 use crate::{outline, parallel};
 
-/// The bytes of font that all first visits of one kind may build between them.
+/// A budget that keeps large fonts quick to verify: the bytes of extended font that may be built
+/// for all first visits with one kind of text.
 const WORK: usize = 1 << 30;
 /// However large or small the font, each kind of text gets a number of visits in this range.
 const VISITS: (usize, usize) = (200, 8000);
@@ -165,6 +166,11 @@ impl<'a> Visit<'a> {
         })
     }
 
+    #[cfg(feature = "wasm-full")]
+    pub fn passes(&self, encoding: &Encoding) -> bool {
+        self.faults(encoding).is_empty()
+    }
+
     fn faults(&self, encoding: &Encoding) -> Vec<Fault<'a>> {
         for (page, step) in self.fonts(encoding).enumerate() {
             let different = step.and_then(|(extended, seen)| {
@@ -194,10 +200,15 @@ pub(super) fn run(
 ) {
     for (batch, start) in visits.chunks(BATCH).zip((0..).step_by(BATCH)) {
         progress(start);
-        for (visit, faults) in batch
-            .iter()
-            .zip(parallel::map(batch, |visit| visit.faults(encoding)))
-        {
+        let numbered = Vec::from_iter(batch.iter().zip(start..));
+        let faults = parallel::map(&numbered, |&(visit, _number)| {
+            #[cfg(feature = "wasm-full")]
+            if super::sharing::has_passed(_number) {
+                return Vec::new();
+            }
+            visit.faults(encoding)
+        });
+        for (visit, faults) in batch.iter().zip(faults) {
             for fault in faults {
                 match fault {
                     Fault::Stopped(failure, probe) => findings.add_broken(*failure, Some(probe)),

@@ -3,6 +3,7 @@
 use wasm_bindgen::prelude::*;
 
 use crate::client::{self, Error, IncrementalFont, SubsetDefinition};
+use crate::font::RangeSet;
 
 #[wasm_bindgen]
 extern "C" {
@@ -196,11 +197,19 @@ impl Font {
     /// The first and last of each range of code points whose glyphs have outline data now.
     #[wasm_bindgen(js_name = outlinedCodepoints)]
     pub fn outlined_codepoints(&self) -> Vec<u32> {
-        let mut bounds = Vec::new();
-        for &(first, last) in self.0.outlined_codepoints().ranges() {
-            bounds.extend_from_slice(&[first, last]);
-        }
-        bounds
+        bounds(&self.0.outlined_codepoints())
+    }
+
+    /// The same for the code points of a target that have a part in its needing a patch.
+    #[wasm_bindgen(js_name = pendingCodepoints)]
+    pub fn pending_codepoints(&self, target: &Target) -> Vec<u32> {
+        bounds(&self.0.pending_codepoints(&target.0))
+    }
+
+    /// Whether iftkit encoded the font.
+    #[wasm_bindgen(js_name = isOurs)]
+    pub fn is_ours(&self) -> bool {
+        self.0.is_ours()
     }
 
     /// The tag as a number, the minimum, the default and the maximum of each variation axis.
@@ -212,4 +221,12 @@ impl Font {
         }
         fields
     }
+}
+
+fn bounds(set: &RangeSet) -> Vec<u32> {
+    let mut bounds = Vec::new();
+    for &(first, last) in set.ranges() {
+        bounds.extend_from_slice(&[first, last]);
+    }
+    bounds
 }

@@ -4,6 +4,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { IncrementalFont } from "../../dist/iftkit.js";
 import { FONTS, LOADER, Site, useBrowser } from "./site.ts";
 
 const OLD = "good 0";
@@ -133,6 +135,28 @@ test("one missing patch holds back only its own character", async () => {
   await fresh.assertLooksWhole({ only: "Ж quiz0" });
 });
 
+test("a missing folder of patches gets one message, which names the likely cause", async () => {
+  const site = await Site.open(chromium);
+  site.onPatch = (_, response) => response.writeHead(404).end();
+  await site.visit(BODY);
+  await site.run(`a.append("${NEW}")`);
+  await site.ready();
+  const [error, ...more] = await site.run("return errors");
+  assert.match(error.message, /HTTP 404.*folder of patches.*iftkit\/vite/);
+  assert.deepEqual(more, []);
+});
+
+test("the next source loads where the patches are missing", async () => {
+  const site = await Site.open(chromium);
+  site.onPatch = (_, response) => response.writeHead(404).end();
+  const rule = site.rule.replace("tech(incremental)", `tech(incremental), url(${site.wholePath})`);
+  await site.visit(BODY, { head: `<style id=s></style>${LOADER}` });
+  await site.run(`s.sheet.insertRule(${JSON.stringify(rule)})`);
+  await site.ready();
+  assert.ok(site.takePatches().length > 0);
+  await site.assertLooksWhole();
+});
+
 test("an initial font that is an error page is reported, and can come later", async () => {
   const site = await Site.open(chromium);
   site.onRequest = ({ url }, response, next) =>
@@ -194,6 +218,8 @@ describe("hosting", () => {
     const violations = [];
     site.page.on("console", (message) => violations.push(message.text()));
     await site.visit(BODY);
+    await site.run(`a.append("${NEW}")`);
+    await site.ready();
     assert.deepEqual(
       violations.filter((text) => /Content Security Policy/i.test(text)),
       [],
@@ -216,6 +242,39 @@ describe("hosting", () => {
     cdn.onPatch = undefined;
     await site.visit(BODY, { head: head + LOADER });
     assert.deepEqual(site.takePatches(), []);
+    await site.assertLooksWhole();
+  });
+
+  test("a stylesheet of another origin that may have our rule is reported if it lacks CORS", async () => {
+    const [site, cdn] = [await Site.open(chromium), await Site.open(chromium)];
+    cdn.files["/theme.css"] = "p { color: black }";
+    const link = (url) => `<link rel=stylesheet href="${url}">`;
+    const [fonts, theme] = [`/fonts/${cdn.encoding.stylesheet}`, `${cdn.server.url}/theme.css`];
+    await site.visit(BODY, { head: link(cdn.server.url + fonts) + LOADER });
+    const [error, ...more] = await site.run("return errors");
+    assert.deepEqual([error.url, more], [cdn.server.url + fonts, []]);
+    assert.match(error.message, /CORS/);
+
+    await site.visit(BODY, { head: link(fonts) + link(theme) + LOADER });
+    assert.deepEqual(await site.run("return errors"), []);
+  });
+
+  test("another encoder's patches are checked with the server, as their names may be reused", async () => {
+    const site = await Site.open(chromium);
+    // Its compatibility ids lack our mark.
+    const foreign = (bytes) =>
+      Buffer.from(bytes.toString("latin1").replaceAll("iftkit", "others"), "latin1");
+    const font = await IncrementalFont.open(
+      pathToFileURL(join(site.encoding.folder, site.encoding.font)),
+    );
+    site.files[site.fontPath] = foreign(Buffer.from(font.bytes()));
+    site.onPatch = (request, response) =>
+      response.writeHead(200, { "cache-control": "no-cache" }).end(foreign(patchOf(site, request)));
+    await site.visit(BODY);
+    const first = site.takePatches().sort();
+    await site.visit(BODY);
+    assert.ok(first.length > 0);
+    assert.deepEqual(site.takePatches().sort(), first);
     await site.assertLooksWhole();
   });
 

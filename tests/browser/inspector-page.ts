@@ -9,7 +9,7 @@ import { dist } from "../../scripts/lib/paths.ts";
 import { serve, type Server } from "../../scripts/lib/server.ts";
 
 /** Long enough to encode a large font on a machine that is busy with other tests. */
-const JOB_TIMEOUT_MS = 300_000;
+const JOB_TIMEOUT_MS = 120_000;
 const ACTION_TIMEOUT_MS = 90_000;
 const POLL_INTERVAL_MS = 100;
 
@@ -101,7 +101,7 @@ export class InspectorPage {
   }
 
   /** Clicks Download, and gives the file that the browser saved. */
-  async download(): Promise<Buffer> {
+  async download(button = "Download"): Promise<Buffer> {
     const session = await this.context.browser().target().createCDPSession();
     await session.send("Browser.setDownloadBehavior", {
       behavior: "allowAndName",
@@ -114,7 +114,7 @@ export class InspectorPage {
         if (state !== "inProgress") resolve(guid);
       });
     });
-    await this.click("Download");
+    await this.click(button);
     return readFileSync(join(this.folder, await saved));
   }
 }

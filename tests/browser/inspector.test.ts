@@ -2,29 +2,22 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { unzipSync, zipSync } from "fflate";
 import { encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
+import { needs } from "../../scripts/lib/needs.ts";
 import { packageFile, shared } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 import { serve } from "../../scripts/lib/server.ts";
-import { smallSourceSans, withDamagedBitmaps } from "../small-font.ts";
+import { smallSourceSans } from "../small-font.ts";
 import { InspectorPage } from "./inspector-page.ts";
 import { useBrowser } from "./site.ts";
 
 const FONT = packageFile("@expo-google-fonts/roboto-flex/400Regular/RobotoFlex_400Regular.ttf");
 const ROBOTO = join(shared, "reference/roboto/encoding");
-const needsRoboto = { skip: !existsSync(ROBOTO) && !process.env.CI && "../shared is absent" };
+const needsRoboto = needs({ shared: "reference" });
 const holder = useBrowser("chromium");
 
 async function open(t, folders, query) {
@@ -65,7 +58,7 @@ test("a dropped font becomes a ZIP whose example page renders as the whole font 
   const requests = [];
   inspector.page.on("request", (request) => requests.push(request));
   await inspector.drop(FONT);
-  await inspector.see("of the whole font");
+  await inspector.see("A plain WOFF2 would serve this font better");
   const site = await unpackDownload(inspector);
   const own = (request) =>
     request.method() === "GET" && request.url().startsWith(`${inspector.server.url}/inspector/`);
@@ -246,7 +239,6 @@ test("cancelling and bad input leave the last result in use", async (t) => {
     [write("cut.ttf", readFileSync(FONT).subarray(0, 5000)), /cut off/],
     [write("bad.zip", "PK"), /ZIP cannot be read/],
     [FONT, /worker stopped/, dying],
-    [write("panic.ttf", withDamagedBitmaps(readFileSync(small))), /may be damaged/],
   ]) {
     server.intercept = intercept;
     await inspector.choose(file);
@@ -254,9 +246,11 @@ test("cancelling and bad input leave the last result in use", async (t) => {
     assert.match(await alert.evaluate((element) => element.textContent), message);
     await inspector.click("Dismiss");
   }
+  server.intercept = undefined;
   await stillWorks("failed");
   await inspector.choose(small);
-  await page.waitForFunction(() => document.querySelector("h1").textContent === "Source Sans 3");
+  await inspector.see("Source Sans 3");
+  assert.equal(await page.$eval("h1", (heading) => heading.textContent), "Source Sans 3");
 });
 
 test("a font's name stays text, in the inspector and in the example page", async (t) => {

@@ -5,13 +5,13 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { declaration, encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
-import { Site, useBrowser } from "./site.ts";
+import { BROWSERS, Site, useBrowser } from "./site.ts";
 
 const [first] = declaration("jpn");
 const RARE = "薔薇の憂鬱、麒麟を𠮟る";
 
-for (const name of ["chromium", "firefox"]) {
-  describe(name, () => {
+for (const [name, options] of Object.entries(BROWSERS)) {
+  describe(name, options, () => {
     const holder = useBrowser(name, { hinting: true });
 
     test("a page loads its text, and only new patches for more", async () => {
@@ -19,12 +19,13 @@ for (const name of ["chromium", "firefox"]) {
       await site.visit(`<p lang=ja id=a style="font-size: 16px">${first}</p>`);
       assert.ok(!site.server.requests.includes(site.wholePath));
       const before = site.takePatches();
+      const faces = await site.run("return document.fonts.size");
       await site.assertLooksWhole();
 
       await site.run(`a.prepend("${RARE}")`);
       await site.ready();
       const added = site.takePatches();
-      assert.equal(await site.run("return document.fonts.size"), name === "firefox" ? 2 : 1);
+      assert.equal(await site.run("return document.fonts.size"), faces);
       await site.assertLooksWhole();
 
       assert.ok(before.length > 0 && added.length > 0);

@@ -1,15 +1,19 @@
 // A site that uses the loader, and the means to compare its pixels with those of the whole font.
 
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { appendFileSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { after, before } from "node:test";
 import { PNG } from "pngjs";
-import { launch } from "../../scripts/lib/browser.ts";
+import { browserEnv, launch, needsBrowser } from "../../scripts/lib/browser.ts";
 import { encode } from "../../scripts/lib/fonts.ts";
+import { needs } from "../../scripts/lib/needs.ts";
 import { dist, target } from "../../scripts/lib/paths.ts";
+import { command } from "../../scripts/lib/rust.ts";
 import { serve } from "../../scripts/lib/server.ts";
-import { smallSourceSans } from "../small-font.ts";
+import { launchWebKit } from "../../scripts/lib/webkit.ts";
+import { CHARACTERS, smallSourceSans } from "../small-font.ts";
 
 /** With a patch for each character, nothing that the loader misses can arrive by luck. */
 const fine = (path) => () => encode(smallSourceSans(path), "--segment-size=1");
@@ -20,6 +24,39 @@ export const FONTS = {
   variable: fine("VF/SourceSans3VF-Upright.ttf"),
 };
 
+/** Latin-1 and Russian make the font large enough for the encoder to split it of its own accord. */
+const MORE = [0xc0, 0x410].flatMap((first) => Array.from({ length: 64 }, (_, i) => first + i));
+const larger = (path) => smallSourceSans(path, CHARACTERS + String.fromCodePoint(...MORE));
+
+/** So small a font would have all its weights at once, and a test of weights could never fail. */
+const BOLD_IN_A_PATCH = `
+  initial_design_space { ranges { key: "wght" value { start: 200 end: 400 } } }
+  non_glyph_design_space_segmentation { ranges { key: "wght" value { start: 200 end: 900 } } }`;
+
+export function encodeWithBoldInAPatch(source, flag = "--language=en") {
+  const plan = `${source}${flag}.txtpb`;
+  const draft = `${plan}.${process.pid}`;
+  execFileSync(command, ["plan", source, "-o", draft, flag], { stdio: "pipe" });
+  appendFileSync(draft, BOLD_IN_A_PATCH);
+  renameSync(draft, plan);
+  return encode(source, `--plan=${plan}`);
+}
+
+let variable;
+
+/** Encodings whose initial fonts hold the common characters, as the encoder would choose them. */
+export const USUAL = {
+  CFF: () => encode(larger("OTF/SourceSans3-Regular.otf"), "--language=en"),
+  variable: () => (variable ??= encodeWithBoldInAPatch(larger("VF/SourceSans3VF-Upright.ttf"))),
+};
+
+/** Each browser, with the options that skip its tests on a machine that lacks it. */
+export const BROWSERS = {
+  chromium: await needsBrowser("chromium"),
+  firefox: await needsBrowser("firefox"),
+  webkit: needs({ program: "WebKitWebDriver" }),
+};
+
 /**
  * A browser with one tab, for the tests of one file. Each test's site is on a port of its own, so
  * it starts with nothing cached. `BROWSER=firefox` runs the tests in that instead.
@@ -27,7 +64,9 @@ export const FONTS = {
 export function useBrowser(name = process.env.BROWSER ?? "chromium", options = { hinting: false }) {
   const holder = { servers: [] };
   before(async () => {
-    holder.browser = await launch(name, options);
+    holder.browser = await (name === "webkit"
+      ? launchWebKit(browserEnv(options))
+      : launch(name, options));
     holder.page = await holder.browser.newPage();
     await holder.page.setViewport({ width: 500, height: 240 });
   });
@@ -60,14 +99,30 @@ export class Site {
 
   /** Extra files by path. */
   files = {};
+  /** Their Cache-Control. */
+  cachePolicy = "no-store";
   headers = {};
   /** Answers requests for patches in the server's place, if it is set. */
   onPatch = undefined;
   onRequest = undefined;
   crashes = [];
+  #downloads = [];
+
+  /** A file of the encoding. */
+  read(name) {
+    return readFileSync(join(this.encoding.folder, name));
+  }
 
   get stylesheet() {
-    return readFileSync(join(this.encoding.folder, this.encoding.stylesheet), "utf8");
+    return this.read(this.encoding.stylesheet).toString();
+  }
+
+  /** The stylesheet's incremental rule alone, made to work from any stylesheet. */
+  get rule() {
+    return this.stylesheet
+      .match(/@font-face[^}]*}/g)
+      .at(-1)
+      .replace('url("', 'url("/fonts/');
   }
 
   get fontPath() {
@@ -76,6 +131,11 @@ export class Site {
 
   get wholePath() {
     return `/whole/${basename(this.encoding.source)}`;
+  }
+
+  /** How often a file was sent, not counting the checks of a copy in the cache. */
+  downloadsOf(path) {
+    return this.#downloads.filter((url) => url === path).length;
   }
 
   /** The patches that have been requested since the last call. */
@@ -101,6 +161,16 @@ export class Site {
     return this.page.evaluate(`import("/iftkit/auto.js").then((auto) => auto.ready())`);
   }
 
+  /** Resolves once the loader has kept a font for the next page. */
+  untilStored() {
+    return this.run(`
+      const count = async () => (await (await caches.open("iftkit-1")).keys()).length;
+      for (let tries = 0; (await count()) === 0; tries++) {
+        if (tries > 200) throw new Error("nothing was stored");
+        await new Promise((done) => setTimeout(done, 50));
+      }`);
+  }
+
   /** Runs statements in the page. */
   run(script) {
     return this.page.evaluate(`(async () => { ${script} })()`);
@@ -113,7 +183,7 @@ export class Site {
   async assertLooksWhole({ only } = {}) {
     const actual = await this.page.screenshot();
     const range = only && Array.from(only, (c) => `U+${c.codePointAt(0).toString(16)}`).join();
-    const rule = this.stylesheet
+    const rule = this.rule
       .replace(/font-family:[^;]*/, "font-family: Whole")
       .replace(
         /src:[^;]*/,
@@ -123,11 +193,14 @@ export class Site {
       window.reference ??= new CSSStyleSheet();
       reference.replaceSync(${JSON.stringify(`${rule} html:root { --font: Whole; }`)});
       document.adoptedStyleSheets = [reference];
+      // WebKit makes its faces anew as it next lays the page out.
+      document.body.offsetWidth;
       const faces = await document.fonts.load("1em Whole");
+      await new Promise(requestAnimationFrame);
       if (faces.length !== 1) throw new Error("the whole font did not load");`);
     const expected = await this.page.screenshot();
     await this.run("document.adoptedStyleSheets = []");
-    assertSamePixels(actual, expected);
+    assertSamePixels(actual, expected, this.page.tolerance);
     assert.deepEqual(this.crashes, []);
   }
 
@@ -141,10 +214,12 @@ export class Site {
 
   #answer(request, response, next) {
     const { url } = request;
+    response.on("finish", () => response.statusCode === 200 && this.#downloads.push(url));
     for (const [name, value] of Object.entries(this.headers)) response.setHeader(name, value);
     const type = { css: "text/css", js: "text/javascript" }[url.split(".").pop()] ?? "text/html";
-    if (url in this.files) {
-      response.writeHead(200, { "content-type": type, "cache-control": "no-store" });
+    if (Object.hasOwn(this.files, url)) {
+      if (this.cachePolicy) response.setHeader("cache-control", this.cachePolicy);
+      response.writeHead(200, { "content-type": type });
       response.end(this.files[url]);
     } else if (this.onPatch && this.#isPatch(url)) this.onPatch(request, response, next);
     else if (this.onRequest) this.onRequest(request, response, next);
@@ -156,13 +231,15 @@ export const LOADER = `<script type="module" src="/iftkit/auto.js"></script>`;
 
 let failures = 0;
 
-function assertSamePixels(actual, expected) {
+/** `tolerance` is how far each colour channel may be off, out of 255. */
+export function assertSamePixels(actual, expected, tolerance = 0) {
   const [a, b] = [actual, expected].map((png) => PNG.sync.read(Buffer.from(png)).data);
   assert.ok(
     b.some((byte) => byte !== 0xff),
     "the reference is blank",
   );
   if (a.equals(b)) return;
+  if (a.length === b.length && a.every((it, at) => Math.abs(it - b[at]) <= tolerance)) return;
   const stem = join(target, "screenshots", `${process.pid}-${++failures}`);
   mkdirSync(dirname(stem), { recursive: true });
   writeFileSync(`${stem}-actual.png`, actual);

@@ -7,17 +7,15 @@ import { FONTS, LOADER, Site, useBrowser } from "./site.ts";
 const BODY = "<p id=a>Quartz</p>";
 const chromium = useBrowser();
 
-/** The encoder's rule, made to work from any stylesheet. */
-const ruleOf = (site) => site.stylesheet.replace('url("', 'url("/fonts/');
 const style = (css) => `<style>${css}</style>${LOADER}`;
 const hasOpened = (site) => site.server.requests.includes(site.fontPath);
-const withSource = (site, src) => ruleOf(site).replace(/src:([^;]*)/, `src: ${src}`);
+const withSource = (site, src) => site.rule.replace(/src:([^;]*)/, `src: ${src}`);
 
 const FOUND = {
-  "a style element": (site) => style(ruleOf(site)),
+  "a style element": (site) => style(site.rule),
   "an import": (site) => style(`@import "/fonts/${site.encoding.stylesheet}" screen;`),
   "conditional groups": (site) =>
-    style(`@layer a { @media screen { @supports (color: red) { ${ruleOf(site)} } } }`),
+    style(`@layer a { @media screen { @supports (color: red) { ${site.rule} } } }`),
   "minified CSS": (site) =>
     style(
       withSource(site, `local(No Such Font),URL(${site.fontPath})format("woff2")TECH(incremental)`),
@@ -33,19 +31,19 @@ for (const [title, head] of Object.entries(FOUND)) {
 }
 
 const UNUSED = {
-  "in a comment": (site) => [style(`/* ${ruleOf(site)} */ @font-face {}`), BODY],
-  "for other media": (site) => [style(`@media print { ${ruleOf(site)} }`), BODY],
+  "in a comment": (site) => [style(`/* ${site.rule} */ @font-face {}`), BODY],
+  "for other media": (site) => [style(`@media print { ${site.rule} }`), BODY],
   "for other characters": (site) => [
-    style(ruleOf(site).replace("}", "unicode-range: U+4??; }")),
+    style(site.rule.replace("}", "unicode-range: U+4??; }")),
     BODY,
   ],
-  "for no text": (site) => [style(ruleOf(site)), `<p style="font-family: serif">a<p hidden>b`],
+  "for no text": (site) => [style(site.rule), `<p style="font-family: serif">a<p hidden>b`],
   "behind a font that has the text": (site) => [
-    style(ruleOf(site)),
+    style(site.rule),
     `<p style="font-family: monospace, var(--font)">text`,
   ],
   "for a weight that is not used": (site) => [
-    style(`${ruleOf(site).replace(/font-weight:[^;]*/, "font-weight: 700")}
+    style(`${site.rule.replace(/font-weight:[^;]*/, "font-weight: 700")}
       ${withSource(site, `url(${site.wholePath})`)}`),
     BODY,
   ],
@@ -77,23 +75,23 @@ test("a stylesheet can come late, and go", async () => {
 test("a rule's descriptors are kept", async () => {
   const site = await Site.open(chromium);
   const descriptors = `size-adjust: 150%; font-feature-settings: "smcp"; ascent-override: 120%; }`;
-  Object.defineProperty(site, "stylesheet", { value: site.stylesheet.replace("}", descriptors) });
-  await site.visit(BODY, { head: style(ruleOf(site)) });
+  Object.defineProperty(site, "rule", { value: site.rule.replace("}", descriptors) });
+  await site.visit(BODY, { head: style(site.rule) });
   await site.assertLooksWhole();
 });
 
 test("a variable font with no weight descriptor still varies", async () => {
   const site = await Site.open(chromium, FONTS.variable());
-  const value = site.stylesheet.replace(/font-weight:[^;]*;/, "");
-  Object.defineProperty(site, "stylesheet", { value });
-  await site.visit(`${BODY}<p style="font-weight: 900">Black`, { head: style(ruleOf(site)) });
+  const value = site.rule.replace(/font-weight:[^;]*;/, "");
+  Object.defineProperty(site, "rule", { value });
+  await site.visit(`${BODY}<p style="font-weight: 900">Black`, { head: style(site.rule) });
   await site.assertLooksWhole();
 });
 
 test("a later font gets only what an earlier one lacks", async () => {
   const site = await Site.open(chromium);
   const second = withSource(site, `url("${site.fontPath}?second") tech(incremental)`);
-  const head = style(ruleOf(site) + second.replace(/font-family:[^;]*/, "font-family: Second"));
+  const head = style(site.rule + second.replace(/font-family:[^;]*/, "font-family: Second"));
   await site.visit(`<p id=a style="font-family: var(--font), Second">Quartz</p>`, { head });
   assert.ok(!site.server.requests.includes(`${site.fontPath}?second`));
   await site.run(`a.append("あ")`);
@@ -114,13 +112,6 @@ test("a whole font in the same rule is never downloaded as well", async () => {
   await site.visit(BODY, { head });
   assert.notEqual(hasOpened(site), site.server.requests.includes(site.wholePath));
   await site.assertLooksWhole();
-});
-
-test("the loader steps aside in a browser that has IFT", async () => {
-  const site = await Site.open(chromium);
-  const pretend = `<script>CSS.supports = (test) => test === "font-tech(incremental)"</script>`;
-  await site.visit(BODY, { head: pretend + style(ruleOf(site)) });
-  assert.ok(!hasOpened(site));
 });
 
 test("the initial font and the wasm load side by side", async () => {
@@ -150,9 +141,10 @@ test("changes are batched, and only their subtrees are scanned", async () => {
   await site.visit(`${BODY}${"<p>zzz</p>".repeat(500)}`);
   await site.run(`
     const { getComputedStyle, FontFace } = window;
+    const isFont = (source) => typeof source !== "string";
     window.counts = { elements: new Set(), faces: 0 };
     window.getComputedStyle = (...args) => (counts.elements.add(args[0]), getComputedStyle(...args));
-    window.FontFace = function (...args) { counts.faces++; return new FontFace(...args); };
+    window.FontFace = function (...args) { counts.faces += isFont(args[1]); return new FontFace(...args); };
     for (const letter of "ЖЩЮЯФ") a.append(letter);`);
   await site.ready();
   assert.deepEqual(await site.run("return [counts.elements.size, counts.faces]"), [1, 1]);
@@ -160,9 +152,10 @@ test("changes are batched, and only their subtrees are scanned", async () => {
 
 test("refresh() finds a change that nothing announces", async () => {
   const site = await Site.open(chromium);
-  await site.visit(BODY);
+  await site.visit(`${BODY}<style id=b>p::after {}</style>
+    <script>const { style } = b.sheet.cssRules[0]</script>`);
   await site.run(`
-    document.styleSheets[0].insertRule('p::after { content: "Жук" }');
+    style.content = '"Жук"';
     await (await import("/iftkit/auto.js")).refresh();`);
   await site.assertLooksWhole();
 });

@@ -145,7 +145,9 @@ fn lists_that_overlap_to_a_huge_size_are_refused() {
     let font = with_tables(&tiny_font(), &[("GSUB", &gsub.concat())]);
     let error = add_rules(&font, 0, REORDER.as_bytes()).unwrap_err();
     assert!(
-        error.to_string().contains("limit of 1000000 items"),
+        error
+            .to_string()
+            .contains("limit of 1048576 languages, features and indices"),
         "{error}"
     );
 }

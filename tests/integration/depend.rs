@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 use skrifa::MetadataProvider;
 use write_fonts::FontBuilder;
 
-use crate::common::{fails, succeeds, system_font};
-use crate::depend_shaping::{font_of, google_font};
+use crate::common::{fails, google_font, succeeds};
+use crate::depend_shaping::font_of;
 
 pub fn roboto() -> PathBuf {
     google_font("roboto", "Roboto")
@@ -322,7 +322,7 @@ fn shaper_edges_wait_for_the_characters_that_need_them() {
 #[test]
 fn every_chain_leads_from_the_text_to_its_glyph() {
     let text = "نستعلیق (آب)";
-    let font = fs::read(system_font("NotoNastaliqUrdu-Regular.ttf")).unwrap();
+    let font = fs::read(google_font("noto-nastaliq-urdu", "NotoNastaliqUrdu")).unwrap();
     let graph = Graph::new(&font, 0).unwrap();
     let reasons = graph.explain(text, &[]).unwrap().glyphs;
     let glyphs: Vec<u32> = reasons.iter().map(|reason| reason.glyph).collect();

@@ -7,9 +7,9 @@ use iftkit::depend::Graph;
 use iftkit::encode::{Options, plan};
 use iftkit::plan::Plan;
 
-use crate::common::system_font;
+use crate::common::google_font;
 use crate::depend::{glyph, roboto};
-use crate::depend_shaping::{expand, google_font};
+use crate::depend_shaping::expand;
 
 fn finest_plan(font: &[u8]) -> Plan {
     let mut options = Options::default();
@@ -52,7 +52,7 @@ fn conditions_hold_for_every_closure_and_for_little_more() {
             "aalt",
         ),
         (
-            system_font("NotoNastaliqUrdu-Regular.ttf"),
+            google_font("noto-nastaliq-urdu", "NotoNastaliqUrdu"),
             "ء-ْپٹچکگںہھیے ",
             "aalt",
         ),

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::PathBuf;
 
 use fastrand::Rng;
 use harfrust::{
@@ -14,7 +13,7 @@ use unicode_normalization::UnicodeNormalization;
 use write_fonts::FontBuilder;
 use write_fonts::tables::{cmap::Cmap, head::Head, hhea::Hhea, maxp::Maxp};
 
-use crate::common::{package, shared, system_font};
+use crate::common::{google_font, shared};
 
 const DIRECTIONS: [Option<Direction>; 5] = [
     None,
@@ -121,12 +120,6 @@ pub fn font_of(characters: impl IntoIterator<Item = char>) -> Vec<u8> {
     font.add_table(&hhea).unwrap();
     font.add_raw(Tag::new(b"hmtx"), metrics.collect::<Vec<u8>>());
     font.build()
-}
-
-pub fn google_font(folder: &str, name: &str) -> PathBuf {
-    package(&format!(
-        "@expo-google-fonts/{folder}/400Regular/{name}_400Regular.ttf"
-    ))
 }
 
 /// Expands ranges: `a-c` is `abc`.
@@ -238,13 +231,16 @@ fn shapers_find_all_they_look_for_in_real_fonts() {
         ),
         (google_font("fira-code", "FiraCode"), "<=>!|:/*#_.+wx0"),
         (google_font("amiri", "Amiri"), "ء-ٕ ٠-٢(\u{200D}\u{6DD}"),
-        (system_font("NotoNastaliqUrdu-Regular.ttf"), "ء-ْپٹچکگںہھیے "),
+        (
+            google_font("noto-nastaliq-urdu", "NotoNastaliqUrdu"),
+            "ء-ْپٹچکگںہھیے ",
+        ),
         (
             google_font("noto-sans-devanagari", "NotoSansDevanagari"),
             "ँ-ॗ्््््््र\u{200D}",
         ),
-        (system_font("NotoSansKhmer-Regular.ttf"), "ក-្្្្្៝"),
-        (system_font("NotoSansMyanmar-Regular.ttf"), "က-ဿ်္္္"),
+        (google_font("noto-sans-khmer", "NotoSansKhmer"), "ក-្្្្្៝"),
+        (google_font("noto-sans-myanmar", "NotoSansMyanmar"), "က-ဿ်္္္"),
     ] {
         let (judge, typed) = (Judge::new(fs::read(&path).unwrap()), expand(typed));
         for _ in 0..rounds(6) * 25 {
@@ -257,11 +253,9 @@ fn shapers_find_all_they_look_for_in_real_fonts() {
     }
 }
 
-#[test]
+#[test_with(shared = "shaping")]
 fn shapers_find_all_they_look_for_in_harfbuzz_regression_fonts() {
-    let Some(folder) = shared("shaping") else {
-        return;
-    };
+    let folder = shared("shaping");
     let cases = fs::read_to_string(folder.join("cases.jsonl")).unwrap();
     let cases: Vec<serde_json::Value> = (cases.lines())
         .map(|line| serde_json::from_str(line).unwrap())

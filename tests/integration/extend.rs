@@ -146,3 +146,12 @@ fn an_oversized_file_is_refused_unread() {
         fails(&[&"extend", &font, &"-o", &output, &"--all"]).contains("limit of 268435456 bytes")
     );
 }
+
+#[test]
+fn a_font_and_its_extension_can_be_shared_between_threads() {
+    let font = open(&[with_url("patch")]).unwrap();
+    let extension = iftkit::client::Extension::new(&SubsetDefinition::new());
+    let describe = || format!("{font:?} {extension:?}");
+    let elsewhere = std::thread::scope(|scope| scope.spawn(describe).join().unwrap());
+    assert_eq!(elsewhere, describe());
+}

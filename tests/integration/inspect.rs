@@ -21,12 +21,10 @@ fn intact(folder: &Path) -> Inspection {
     inspect_folder(folder, |_, patch| Some(patch))
 }
 
-#[test]
+#[test_with(shared = "reference")]
 fn finds_every_file_and_glyph_of_the_reference_encodings() {
     for name in ["noto-serif-sc", "roboto"] {
-        let Some(reference) = shared(&format!("reference/{name}")) else {
-            return;
-        };
+        let reference = shared(&format!("reference/{name}"));
         let folder = reference.join("encoding");
         let inspection = intact(&folder);
         assert_eq!(inspection.problems, [], "{name}");
@@ -56,11 +54,9 @@ fn finds_every_file_and_glyph_of_the_reference_encodings() {
     }
 }
 
-#[test]
+#[test_with(shared = "reference")]
 fn robotos_graph_has_every_combination_of_its_six_segments() {
-    let Some(folder) = shared("reference/roboto/encoding") else {
-        return;
-    };
+    let folder = shared("reference/roboto/encoding");
     let Inspection {
         segments,
         nodes,
@@ -105,11 +101,9 @@ fn robotos_graph_has_every_combination_of_its_six_segments() {
     );
 }
 
-#[test]
+#[test_with(shared = "reference")]
 fn a_bad_patch_is_a_problem_and_the_rest_is_still_described() {
-    let Some(folder) = shared("reference/noto-serif-sc/encoding") else {
-        return;
-    };
+    let folder = shared("reference/noto-serif-sc/encoding");
     let whole = intact(&folder);
     let [missing, cut, ..] = &whole.glyph_patch_sets[0].patches[..] else {
         panic!()
@@ -144,11 +138,9 @@ fn a_bad_patch_is_a_problem_and_the_rest_is_still_described() {
     assert!(broken.jumps.iter().all(|jump| jump.url != swapped.url) && !broken.jumps.is_empty());
 }
 
-#[test]
+#[test_with(shared = "reference")]
 fn the_command_describes_a_font_and_each_kind_of_patch() {
-    let Some(folder) = shared("reference/roboto/encoding") else {
-        return;
-    };
+    let folder = shared("reference/roboto/encoding");
     let font = initial_font(&folder);
     let words = succeeds(&[&"inspect", &font]);
     for line in [

@@ -18,8 +18,8 @@ struct Reference {
 }
 
 impl Reference {
-    fn open(name: &str) -> Option<Self> {
-        let folder = shared(&format!("reference/{name}/encoding"))?;
+    fn open(name: &str) -> Self {
+        let folder = shared(&format!("reference/{name}/encoding"));
         let file = fs::read(initial_font(&folder)).unwrap();
         let files = files_under(&folder).into_iter().map(|path| {
             (
@@ -27,11 +27,11 @@ impl Reference {
                 fs::read(&path).unwrap(),
             )
         });
-        Some(Self {
+        Self {
             initial_font: crate::common::sfnt(&file),
             opened: IncrementalFont::new(&file).unwrap(),
             files: files.collect(),
-        })
+        }
     }
 
     /// Asserts the same patches in the same round trips, and the same tables. Returns our font.
@@ -64,7 +64,7 @@ impl Reference {
     }
 
     fn compare_pages(&self, pages: &str, features: &[&str], axes: &[(&str, f32)]) {
-        let pages = fs::read_to_string(shared(&format!("pages/{pages}")).unwrap()).unwrap();
+        let pages = fs::read_to_string(shared(&format!("pages/{pages}"))).unwrap();
         for text in pages.lines() {
             let mut target = SubsetDefinition::new();
             target.add_text(text);
@@ -84,38 +84,30 @@ impl Reference {
     }
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn noto_sans_jp_with_glyf() {
-    let Some(font) = Reference::open("noto-sans-jp") else {
-        return;
-    };
+    let font = Reference::open("noto-sans-jp");
     font.compare_pages("ja.txt", &[], &[]);
     font.compare_full_expansion();
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn noto_sans_sc_with_gvar() {
-    let Some(font) = Reference::open("noto-sans-sc") else {
-        return;
-    };
+    let font = Reference::open("noto-sans-sc");
     font.compare_pages("zh.txt", &[], &[("wght", 400.0)]);
     font.compare_full_expansion();
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn noto_serif_sc_with_cff2() {
-    let Some(font) = Reference::open("noto-serif-sc") else {
-        return;
-    };
+    let font = Reference::open("noto-serif-sc");
     font.compare_pages("zh.txt", &[], &[]);
     font.compare_full_expansion();
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn roboto_with_small_caps_and_both_axes() {
-    let Some(font) = Reference::open("roboto") else {
-        return;
-    };
+    let font = Reference::open("roboto");
     font.compare_pages("multi.txt", &[], &[]);
     font.compare_pages("multi.txt", &["smcp", "c2sc"], &[]);
     font.compare_pages("multi.txt", &[], &[("wght", 700.0)]);

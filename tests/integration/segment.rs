@@ -103,14 +103,15 @@ fn table_keyed_mode_has_no_glyph_patches() {
 
 #[test]
 fn a_small_font_stays_whole_and_says_so() {
-    let font = fs::read(system_font("NotoSansOgham-Regular.ttf")).unwrap();
+    const SLICE: &str = "@fontsource/noto-sans-jp/files/noto-sans-jp-cyrillic-400-normal.woff2";
+    let font = fs::read(package(SLICE)).unwrap();
     let report = encode(&font, &Options::default(), &|_| {}).unwrap().report;
     assert_eq!(report.patch_count, 0);
     assert!(report.initial_bytes <= report.whole_woff2_bytes + 100);
     assert!(report.warnings.iter().any(|w| w.contains("too small")));
 }
 
-#[test]
+#[test_with(font = "NotoSansCJK-Regular.ttc")]
 fn a_mark_brings_the_jamo_that_a_syllable_falls_into_outside_a_korean_run() {
     let font = system_font("NotoSansCJK-Regular.ttc");
     let closure = succeeds(&[
@@ -124,7 +125,7 @@ fn a_mark_brings_the_jamo_that_a_syllable_falls_into_outside_a_korean_run() {
     assert!(closure.contains("U+0300"), "{closure}");
 }
 
-#[test]
+#[test_with(font = "NotoSansCJK-Regular.ttc")]
 fn a_collection_lists_its_faces() {
     let faces = faces(&fs::read(system_font("NotoSansCJK-Regular.ttc")).unwrap()).unwrap();
     assert_eq!(faces[0].family, "Noto Sans CJK JP");

@@ -34,9 +34,7 @@ fn assert_agree(font: &[u8], text: &str, options: &Options) {
 }
 
 fn cases(folder: &str) -> Vec<(std::path::PathBuf, Value)> {
-    let Some(folder) = shared(folder) else {
-        return Vec::new();
-    };
+    let folder = shared(folder);
     let lines = fs::read_to_string(folder.join("cases.jsonl")).unwrap();
     let cases = lines
         .lines()
@@ -53,7 +51,7 @@ fn features(case: &Value) -> Vec<String> {
         .collect()
 }
 
-#[test]
+#[test_with(shared = "aots")]
 fn the_command_traces_every_aots_case_as_harfrust_shapes_it() {
     let text = tempfile::NamedTempFile::new().unwrap();
     for (font, case) in cases("aots") {
@@ -78,7 +76,7 @@ fn the_command_traces_every_aots_case_as_harfrust_shapes_it() {
     }
 }
 
-#[test]
+#[test_with(shared = "aots")]
 fn engines_agree_on_random_text_in_the_aots_fonts() {
     let mut random = fastrand::Rng::with_seed(1);
     for (font, case) in cases("aots") {
@@ -128,9 +126,8 @@ fn engines_agree_on_latin_text() {
 
 #[test]
 fn engines_agree_at_axis_positions() {
-    let mut fonts = vec![font("source-sans/VF/SourceSans3VF-Upright.otf")];
-    fonts.extend(shared("reference/roboto/source.ttf").map(|path| fs::read(path).unwrap()));
-    for font in fonts {
+    for outlines in ["otf", "ttf"] {
+        let font = font(&format!("source-sans/VF/SourceSans3VF-Upright.{outlines}"));
         let at = |weight: f32| options(|it| it.axes = [("wght".into(), weight)].into());
         for (text, weight) in LATIN.iter().flat_map(|text| [(text, 333.0), (text, 900.0)]) {
             assert_agree(&font, text, &at(weight));
@@ -163,7 +160,7 @@ fn engines_agree_with_only_a_kern_table() {
 
 /// Told that any text is Latin, harfrust too runs nothing but the font's lookups. These fonts bring
 /// cursive attachment, marks on ligatures, mark sets, reverse chains and deep nesting.
-#[test]
+#[test_with(shared = "shaping")]
 fn engines_agree_on_the_lookups_of_other_scripts() {
     let amiri = package("@expo-google-fonts/amiri/400Regular/Amiri_400Regular.ttf");
     let mut cases = cases("shaping");

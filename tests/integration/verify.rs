@@ -244,11 +244,9 @@ fn compatibility_ids_must_match_and_follow_the_invalidation_rules() {
     );
 }
 
-#[test]
+#[test_with(shared = "reference")]
 fn the_reference_roboto_breaks_nfd_text() {
-    let Some(folder) = shared("reference/roboto") else {
-        return;
-    };
+    let folder = shared("reference/roboto");
     let (source, font) = (
         folder.join("source.ttf"),
         initial_font(&folder.join("encoding")),

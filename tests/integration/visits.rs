@@ -45,7 +45,7 @@ fn visit_ours(encoding: &Encoding, pages: &[&str], axes: &[(&str, f32)]) -> Visi
 
 /// Compares an encoding with the W3C encoder's of the same font.
 fn assert_beats(name: &str, ours: &Encoding, pages: &[&str], axes: &[(&str, f32)], ratio: f64) {
-    let folder = shared(&format!("reference/{name}/encoding")).unwrap();
+    let folder = shared(&format!("reference/{name}/encoding"));
     let font = fs::read(initial_font(&folder)).unwrap();
     let theirs = visit(
         &font,
@@ -59,37 +59,35 @@ fn assert_beats(name: &str, ours: &Encoding, pages: &[&str], axes: &[(&str, f32)
     assert!(ours.round_trips <= theirs.round_trips, "{name} {axes:?}");
 }
 
-fn read_shared(font: &str, pages: &str) -> Option<(Vec<u8>, String)> {
-    Some((
-        fs::read(shared(&format!("reference/{font}"))?).unwrap(),
-        fs::read_to_string(shared(&format!("pages/{pages}"))?).unwrap(),
-    ))
+fn read_shared(font: &str, pages: &str) -> (Vec<u8>, String) {
+    (
+        fs::read(shared(&format!("reference/{font}"))).unwrap(),
+        fs::read_to_string(shared(&format!("pages/{pages}"))).unwrap(),
+    )
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn default_encodings_cost_less_than_the_reference_ones() {
     let regular: &[&[(&str, f32)]] = &[&[]];
     for (name, file, pages, positions, ratio) in [
-        ("noto-sans-jp", "source.ttf", "ja.txt", regular, 0.9),
+        ("noto-sans-jp", "source.ttf", "ja.txt", regular, 0.8),
         (
             "noto-sans-sc",
             "source.ttf",
             "zh.txt",
             &[&[("wght", 400.0)]],
-            0.9,
+            0.87,
         ),
-        ("noto-serif-sc", "source.otf", "zh.txt", regular, 0.95),
+        ("noto-serif-sc", "source.otf", "zh.txt", regular, 0.87),
         (
             "roboto",
             "source.ttf",
             "multi.txt",
             &[&[], &[("wght", 700.0)]],
-            0.9,
+            0.6,
         ),
     ] {
-        let Some((font, pages)) = read_shared(&format!("{name}/{file}"), pages) else {
-            return;
-        };
+        let (font, pages) = read_shared(&format!("{name}/{file}"), pages);
         let encoding = encode(&font, &Options::default(), &|_| {}).unwrap();
         for axes in positions {
             assert_beats(name, &encoding, &Vec::from_iter(pages.lines()), axes, ratio);
@@ -97,11 +95,9 @@ fn default_encodings_cost_less_than_the_reference_ones() {
     }
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn a_corpus_pays_on_pages_that_it_does_not_have() {
-    let Some((font, pages)) = read_shared("noto-sans-jp/source.ttf", "ja.txt") else {
-        return;
-    };
+    let (font, pages) = read_shared("noto-sans-jp/source.ttf", "ja.txt");
     // The file's later pages are shorter, so the halves alternate.
     let unseen: Vec<&str> = pages.lines().skip(1).step_by(2).collect();
     let mut options = Options::default();
@@ -109,7 +105,7 @@ fn a_corpus_pays_on_pages_that_it_does_not_have() {
         options.corpus.add("page.txt", page.as_bytes()).unwrap();
     }
     let encoding = encode(&font, &options, &|_| {}).unwrap();
-    assert_beats("noto-sans-jp", &encoding, &unseen, &[], 0.8);
+    assert_beats("noto-sans-jp", &encoding, &unseen, &[], 0.77);
 }
 
 #[test]

@@ -8,7 +8,6 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 import * as shaper from "harfbuzzjs";
 import { declaration, encode } from "../../scripts/lib/fonts.ts";
-import { installTestData } from "../../scripts/lib/debian.ts";
 import { packageFile, root } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 
@@ -19,8 +18,6 @@ const SUBSETS = Number(process.env.SUBSETS ?? 6);
 
 const run = (program, args) =>
   execFileSync(program, args, { cwd: root, encoding: "utf8", maxBuffer: 2 ** 28, stdio: "pipe" });
-
-await installTestData();
 
 function crateFile(crate, path) {
   const host = /^host: (.+)$/m.exec(run("rustc", ["-vV"]))[1];
@@ -51,7 +48,7 @@ const FONTS = {
     [0x600, 0x6ff],
   ],
   Nastaliq: [
-    "/usr/share/fonts/truetype/noto/NotoNastaliqUrdu-Regular.ttf",
+    google("noto-nastaliq-urdu", "NotoNastaliqUrdu_400Regular.ttf"),
     "",
     [0x621, 0x655],
     [0x679, 0x6d4],
@@ -77,7 +74,7 @@ const FONTS = {
     [0xf0e00, 0xf0e01],
   ],
   MATH: [
-    "/usr/share/texmf/fonts/opentype/public/lm-math/latinmodern-math.otf",
+    packageFile("dejavu-fonts-ttf/ttf/DejaVuMathTeXGyre.ttf"),
     "aalt",
     [0x20, 0x7e],
     [0x2190, 0x222f],

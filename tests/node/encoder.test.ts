@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { test } from "node:test";
 import * as encoder from "iftkit/encoder";
 import { encode as encodeWithCommand, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
@@ -20,22 +20,19 @@ const plan = await encoder.plan(font);
 const report = (...args) =>
   JSON.parse(execFileSync(command, [...args, "--json"], { encoding: "utf8", maxBuffer: 2 ** 28 }));
 
-// Brotli's output can differ between platforms, so the files are compared by what they hold.
-test("its files have the command's names, and extend to the same font", (t) => {
-  const ours = mkdtempSync(join(tmpdir(), "iftkit-encoder-"));
-  t.after(() => rmSync(ours, { recursive: true }));
-  const { folder: theirs } = encodeWithCommand(PATH);
+test("its files are the command's, byte for byte", () => {
+  const { folder } = encodeWithCommand(PATH);
   assert.ok(encoding.patches.length > 10);
   for (const { path, bytes } of [encoding.font, encoding.stylesheet, ...encoding.patches]) {
-    assert.ok(existsSync(join(theirs, path)), path);
-    mkdirSync(dirname(join(ours, path)), { recursive: true });
-    writeFileSync(join(ours, path), bytes);
+    assert.ok(readFileSync(join(folder, path)).equals(bytes), path);
   }
-  const expanded = (folder) => {
-    report("extend", join(folder, encoding.font.path), "--all", "-o", join(ours, "all.ttf"));
-    return readFileSync(join(ours, "all.ttf"));
-  };
-  assert.ok(expanded(ours).equals(expanded(theirs)));
+});
+
+test("the report counts the loader at its budget", () => {
+  const [{ brotliBudget }] = JSON.parse(readFileSync(join(root, "pkg.json"), "utf8")).modules;
+  const { loader, expectedVisit, firstVisit } = encoding.report;
+  assert.equal(loader.bytes, brotliBudget);
+  assert.equal(firstVisit.typical.bytes, expectedVisit.bytes + brotliBudget);
 });
 
 test("a plan compiles the same as an object and as text", async () => {
@@ -132,12 +129,12 @@ test("an exception from onProgress stops the work, and the next call succeeds", 
   assert.equal((await encoder.shape(font, "a")).glyphs.length, 1);
 });
 
-test("an instance in which a dependency panics is replaced", async () => {
+test("a table on which a dependency panics is carried whole, again and again", async () => {
   const good = readFileSync(smallSourceSans("TTF/SourceSans3-Regular.ttf"));
   for (let time = 0; time < 2; time++) {
-    await assert.rejects(encoder.encode(withDamagedBitmaps(good)), /may be damaged.*panicked/);
+    const { report } = await encoder.encode(withDamagedBitmaps(good));
+    assert.match(report.warnings.join(), /'CBLC' table .* is carried whole/);
   }
-  assert.ok((await encoder.encode(good)).patches.length > 0);
 });
 
 test("the command carries whole a table on which a dependency panics", (t) => {

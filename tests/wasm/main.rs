@@ -3,6 +3,7 @@
 
 #[path = "../integration/conformance/mod.rs"]
 mod conformance;
+mod web;
 
 use brotli_decompressor::dictionary::kBrotliDictionary;
 use iftkit::client::{Error, IncrementalFont, set_brotli_dictionary};

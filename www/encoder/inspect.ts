@@ -7,114 +7,19 @@ import {
   patchReader,
   toBytes,
 } from "./files.ts";
-import { call, callForJson } from "./instance.ts";
-import type { DesignSpace } from "./plan.ts";
+import { call } from "./instance.ts";
+import type { Inspection, Patch } from "./types.ts";
 
-/** An encoding's patch graph, its glyph-keyed patches and their sizes. */
-export interface Inspection {
-  /** What the initial font says of itself. */
-  font: FontSummary;
-  initialBytes: number;
-  patchCount: number;
-  /** The size of all patches together. */
-  patchBytes: number;
-  /** The subset definitions that edges add, inferred from their conditions. */
-  segments: {
-    /** A short name that no other segment has, such as `Greek` or `smcp`. */
-    name: string;
-    /** Inclusive ranges. */
-    codepoints: [number, number][];
-    features: string[];
-    designSpace: DesignSpace;
-  }[];
-  /** The states that table-keyed patches take the font through. The first is the initial font. */
-  nodes: {
-    /** The segments that it has beyond the initial font. */
-    segments: number[];
-    /** Its tables before any glyph-keyed patch. */
-    tables: TableSize[];
-    patchMaps: {
-      tag: "IFT " | "IFTX";
-      compatibilityId: string;
-      entryCount: number;
-      glyphPatchSet: number | null;
-    }[];
-  }[];
-  /** Each table-keyed entry of each node: a way to another node in one round trip. */
-  edges: {
-    from: number;
-    to: number;
-    /** The segments that it adds. */
-    segments: number[];
-    /** When the entry matches, in words. */
-    condition: string;
-    /** There are several where the entry has a prefetch list. */
-    jumps: number[];
-    /** The entry's other URL strings, which load with the jumps. */
-    prefetches: string[];
-  }[];
-  /** Each application of a table-keyed patch. */
-  jumps: {
-    from: number;
-    to: number;
-    /** The segments that it adds. */
-    segments: number[];
-    url: string;
-    bytes: number;
-    compatibilityId: string;
-    /** Whether it invalidates both patch maps, and not only the one that lists it. */
-    fullInvalidation: boolean;
-    tables: TableChange[];
-  }[];
-  /** The glyph-keyed patches of each patch map. An encoding has a set for each design space. */
-  glyphPatchSets: {
-    compatibilityId: string;
-    /** A `condition` is in words, such as `f AND i`, with long lists cut short. */
-    patches: { url: string; bytes: number; condition: string; glyphs: number[] }[];
-  }[];
-  /** The patches that could not be read or applied. */
-  problems: { url: string; message: string }[];
-}
-
-/** A font's name and coverage. */
-export interface FontSummary {
-  family: string;
-  /** The number of glyphs, loaded or not. */
-  glyphCount: number;
-  /** The code points that cmap maps, as inclusive ranges. */
-  codepoints: [number, number][];
-  /** The layout features that are off unless asked for. */
-  optionalFeatures: string[];
-  axes: { tag: string; min: number; default: number; max: number }[];
-}
-
-/** The size of a table, or of a patch's data for it, uncompressed. */
-export interface TableSize {
-  tag: string;
-  bytes: number;
-}
-
-/** What a table-keyed patch does to one table, in how many compressed bytes. */
-export interface TableChange {
-  tag: string;
-  action: "change" | "replace" | "remove";
-  bytes: number;
-}
-
-/** A patch file on its own. */
-export type Patch = { bytes: number; compatibilityId: string } & (
-  | { format: "tableKeyed"; tables: TableChange[] }
-  | { format: "glyphKeyed"; tables: TableSize[]; glyphs: number[] }
-);
+export type { FontSummary, Inspection, Patch, TableChange, TableSize } from "./types.ts";
 
 /** Describes an encoding from any encoder. A missing or damaged patch is one of its `problems`. */
 export function inspect(encoding: EncodingFiles): Promise<Inspection> {
-  return callForJson((wasm) => wasm.inspect(toBytes(encoding.font.bytes), patchReader(encoding)));
+  return call((wasm) => wasm.inspect(toBytes(encoding.font.bytes), patchReader(encoding)));
 }
 
 /** Describes one patch file. */
 export function inspectPatch(patch: Bytes): Promise<Patch> {
-  return callForJson((wasm) => wasm.inspectPatch(toBytes(patch)));
+  return call((wasm) => wasm.inspectPatch(toBytes(patch)));
 }
 
 /** Browsers refuse thousands of requests at once. */

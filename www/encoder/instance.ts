@@ -2,6 +2,8 @@
 
 import init, * as bindings from "../../pkg/encoder.js";
 import { readWasm } from "../loader/read-wasm.ts";
+import { takePanic } from "./panics.ts";
+import { shareWith, stopSharing } from "./sharing.ts";
 
 type Bindings = typeof bindings;
 
@@ -11,7 +13,9 @@ let spent = false;
 async function load(): Promise<void> {
   const url = new URL("./encoder.wasm", import.meta.url);
   try {
-    await init({ module_or_path: await readWasm(url) });
+    const module = await readWasm(url);
+    await init({ module_or_path: module });
+    shareWith(module);
   } catch (cause) {
     // A later call tries again.
     loading = undefined;
@@ -28,9 +32,12 @@ export async function call<T>(work: (wasm: Bindings) => T): Promise<T> {
     return work(bindings);
   } catch (cause) {
     spent = true;
-    // A panic throws its own message, so a bare trap is an allocation or the stack that failed.
+    stopSharing();
+    const panic = takePanic(cause);
+    if (panic !== undefined) throw new Error(panic, { cause });
+    // A trap that is no panic is an allocation or the stack that failed.
     if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
-    throw new Error("there is not enough memory for this font; the iftkit command can use more", {
+    throw new Error("there is not enough memory for this font; the native command can use more", {
       cause,
     });
   }
@@ -43,22 +50,4 @@ export function callOnce<T>(work: (wasm: Bindings) => T): Promise<T> {
     wasm.__wbg_reset_state();
     return result;
   });
-}
-
-/** Runs a binding that gives JSON. The caller's type says what is in it. */
-export async function callForJson<T>(work: (wasm: Bindings) => string): Promise<T> {
-  return JSON.parse(await call(work)) as T;
-}
-
-/** Runs a binding that gives a report as JSON and then a font. */
-export async function callForFont<T extends { font: Uint8Array }>(
-  work: (wasm: Bindings) => unknown[],
-): Promise<T> {
-  const [json, font] = (await call(work)) as [string, Uint8Array];
-  return { ...JSON.parse(json), font } as T;
-}
-
-/** Lets a binding report progress. */
-export function progressTo(onProgress: ((progress: never) => void) | undefined) {
-  return (json: string) => onProgress?.(JSON.parse(json) as never);
 }

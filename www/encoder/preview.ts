@@ -1,16 +1,17 @@
 // What the inspector needs from the module beyond the public API.
 
 import { type EncodingFiles, patchReader } from "./files.ts";
-import type { FontSummary } from "./inspect.ts";
-import { callForFont, callForJson } from "./instance.ts";
-import type { Shaped } from "./shape.ts";
+import { call } from "./instance.ts";
+import type { FontSummary, Outline, Picture } from "./types.ts";
+
+export type { Picture };
 
 /** A face as a plain font, with what it says of itself. */
 export function describe(
   file: Uint8Array,
   face = 0,
 ): Promise<{ font: Uint8Array; summary: FontSummary; incremental: boolean }> {
-  return callForFont((wasm) => wasm.describe(file, face));
+  return call((wasm) => wasm.describe(file, face));
 }
 
 export interface Extension {
@@ -26,11 +27,32 @@ export function extend(
   encoding: EncodingFiles,
   content?: { text: string; features: string[]; axes: Record<string, number> },
 ): Promise<Extension> {
-  return callForFont((wasm) =>
+  return call((wasm) =>
     wasm.extend(encoding.font.bytes, patchReader(encoding), JSON.stringify(content ?? null)),
   );
 }
 
-export function outlines(font: Uint8Array, glyphs: number[]): Promise<Shaped["outlines"]> {
-  return callForJson((wasm) => wasm.outlines(font, Uint32Array.from(glyphs)));
+/** The names that fonts get in one folder. The same font gets the same, and a damaged one none. */
+export function nameFonts(fonts: Uint8Array[], face: number): Promise<(string | null)[]> {
+  return call((wasm) => wasm.nameFonts(fonts, face));
+}
+
+/** The one stylesheet for several encodings. */
+export function combineStylesheets(
+  stylesheets: [name: string, text: string][],
+): Promise<{ path: string; text: string; warnings: string[] }> {
+  return call((wasm) => wasm.combineStylesheets(JSON.stringify(stylesheets)));
+}
+
+/** The pictures of those glyphs that have colour. */
+export function pictures(
+  font: Uint8Array,
+  glyphs: number[],
+  axes: Record<string, number> = {},
+): Promise<Picture[]> {
+  return call((wasm) => wasm.pictures(font, Uint32Array.from(glyphs), JSON.stringify(axes)));
+}
+
+export function outlines(font: Uint8Array, glyphs: number[]): Promise<Outline[]> {
+  return call((wasm) => wasm.outlines(font, Uint32Array.from(glyphs)));
 }

@@ -6,6 +6,7 @@ import { FileButton } from "./parts/file-button.tsx";
 import { JobStatus } from "./parts/job-status.tsx";
 import { SAMPLES } from "./samples.ts";
 import { type Session, useSession } from "./session.ts";
+import { Family } from "./views/family.tsx";
 import { OpenDialog } from "./views/open-dialog.tsx";
 import { SettingsForm } from "./views/settings-form.tsx";
 import { Welcome } from "./views/welcome.tsx";
@@ -36,7 +37,11 @@ export function App() {
           <img src="icon.svg" alt="" width="22" height="22" />
           iftkit <span>inspector</span>
         </a>
-        <FileButton inputRef={fontInput} onFiles={(files) => session.takeFiles(withPaths(files))}>
+        <FileButton
+          pick="files"
+          inputRef={fontInput}
+          onFiles={(files) => session.takeFiles(withPaths(files))}
+        >
           Encode a font
         </FileButton>
         <button onClick={showDialog}>Open an encoding</button>
@@ -44,6 +49,7 @@ export function App() {
       <main>
         {font && <SettingsForm session={session} />}
         <JobStatus job={job} />
+        {session.projects.length > 1 && <Family session={session} />}
         {project ? (
           <Workspace project={project} onSource={session.setSource} />
         ) : (
@@ -54,7 +60,9 @@ export function App() {
           />
         )}
         <OpenDialog dialogRef={dialog} onOpen={session.open} />
-        {dragging && <div class="drop-cover">Drop a font, or an encoding’s folder or ZIP</div>}
+        {dragging && (
+          <div class="drop-cover">Drop a font, a family, or an encoding’s folder or ZIP</div>
+        )}
       </main>
       <footer>
         Everything runs in this page. Your fonts never leave your machine.{" "}

@@ -34,7 +34,10 @@ export function useJob(): Job {
       setState({ running: { title: titles.running, progress } });
     onProgress();
     work(worker, onProgress)
-      .then(() => setState({}))
+      .then(() => {
+        // The work may have started the next job.
+        if (current.current === worker) setState({});
+      })
       .catch((error: unknown) => {
         if (isCancellation(error)) return;
         setState({ error: { title: titles.failed, message: sentence(messageOf(error)) } });

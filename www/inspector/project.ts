@@ -16,7 +16,21 @@ export interface Project {
   /** What went wrong in opening it. */
   warnings: string[];
   /** Present if the inspector made the encoding, and did not merely open it. */
-  output?: { report: Encoding["report"]; stylesheet: string; zip: File };
+  output?: Output;
+}
+
+export interface Output {
+  report: Encoding["report"];
+  /** These three are the same for all fonts that were encoded together. */
+  fontCount: number;
+  stylesheet: string;
+  zip: File;
+}
+
+/** A font to encode: a file of the user's, or the URL of a sample. */
+export interface FontFile {
+  name: string;
+  location: Blob | string;
 }
 
 /** The whole font, as one plain OpenType file. */
@@ -41,6 +55,7 @@ export interface Content {
 /** What the user can choose about an encoding. */
 export interface Settings {
   language: string;
+  textLength: EncodeOptions["textLength"];
   text: string;
   siteFiles: File[];
   plan: File | undefined;
@@ -48,10 +63,12 @@ export interface Settings {
   jumpAhead: number | undefined;
   usePrefetchLists: boolean | undefined;
   segmentSize: number | undefined;
+  maxPatches: number | undefined;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
   language: "",
+  textLength: undefined,
   text: "",
   siteFiles: [],
   plan: undefined,
@@ -59,6 +76,7 @@ export const DEFAULT_SETTINGS: Settings = {
   jumpAhead: undefined,
   usePrefetchLists: undefined,
   segmentSize: undefined,
+  maxPatches: undefined,
 };
 
 /** A file, and where it was in the folder that the user gave. */

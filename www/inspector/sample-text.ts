@@ -3,19 +3,25 @@
 import type { FontSummary } from "../encoder/index.ts";
 import type { Content } from "./project.ts";
 
-/** Fonts of other scripts usually have Latin too, so it comes last. */
-const TEXTS = [
-  "必要な文字だけを読み込む",
-  "只加载需要的文字",
-  "只載入需要的文字",
-  "필요한 글자만 불러오기",
-  "الحروف التي تحتاجها فقط",
-  "רק האותיות הדרושות",
-  "केवल ज़रूरी अक्षर",
-  "เฉพาะตัวอักษรที่ต้องการ",
-  "The first five glyphs: Ζεύς, Москва",
-  "Just the glyphs that an office needs",
+/**
+ * A phrase, and words whose letters are too rare for an initial font, so that a visit loads patches.
+ * Fonts of other scripts usually have Latin too, so it comes last.
+ */
+const TEXTS: [phrase: string, ...rareWords: string[]][] = [
+  ["必要な文字だけを読み込む", "紫陽花", "珈琲", "薔薇"],
+  ["只加载需要的文字", "蝴蝶", "葡萄", "麒麟"],
+  ["只載入需要的文字", "蝴蝶", "葡萄", "麒麟"],
+  ["필요한 글자만 불러오기", "꽃잎", "찻잔", "숲길"],
+  ["الحروف التي تحتاجها فقط", "ڤيينا", "ٱلرَّحْمَٰن", "ښکلی"],
+  ["רק האותיות הדרושות", "שָׁלוֹם", "Łódź"],
+  ["केवल ज़रूरी अक्षर", "ॐ", "Łódź"],
+  ["เฉพาะตัวอักษรที่ต้องการ", "ฃวด", "Łódź"],
+  ["😂❤👍🎉", "🦩", "🌮"],
+  ["Just the glyphs that an office needs", "Ζεύς", "Москва", "Łódź"],
 ];
+
+/** Most icon fonts have these names. They have an underscore too, but no comma. */
+const ICON_NAMES = "home search settings shopping_cart";
 
 const FALLBACK_LENGTH = 12;
 
@@ -37,14 +43,16 @@ export function sampleContent(font: FontSummary): Content {
   };
 }
 
-/** The first text whose every character the font has, or else some of the font's own. */
+/** The first phrase that the font can set and those of its rare words, or else some of its own. */
 export function sampleText({ codepoints }: FontSummary): string {
   const has = (character: string) => {
     const codepoint = character.codePointAt(0) ?? 0;
     return codepoints.some(([first, last]) => first <= codepoint && codepoint <= last);
   };
-  const text = TEXTS.find((candidate) => Array.from(candidate).every(has));
-  return text ?? visibleCharacters(codepoints, FALLBACK_LENGTH).join("");
+  const canSet = (text: string) => Array.from(text).every(has);
+  if (has("_") && !has(",") && canSet(ICON_NAMES.replaceAll(" ", ""))) return ICON_NAMES;
+  const parts = TEXTS.find(([phrase]) => canSet(phrase))?.filter(canSet);
+  return parts?.join(" ") ?? visibleCharacters(codepoints, FALLBACK_LENGTH).join("");
 }
 
 /** The first letters, digits and symbols in some ranges of code points. */

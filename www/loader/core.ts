@@ -1,14 +1,17 @@
 // The wasm client behind plain JavaScript values: nothing outside this file frees wasm memory.
 
-import init, * as wasm from "../../pkg/iftkit.js";
+import * as wasm from "../../pkg/iftkit.js";
 import { IftError, type IftErrorKind, messageOf } from "./error.ts";
+import type { IconNames } from "./icon-names.ts";
 import { type Download, Network } from "./network.ts";
 import { loadFile } from "./retry.ts";
-import { clamp, EVERYTHING, type Target } from "./subset.ts";
+import { clamp, EVERYTHING, type Subset, type Target } from "./subset.ts";
 import { pacer } from "./tasks.ts";
 
 /** Where a font that does not list one of these axes sits on it. */
 const NORMAL_POSITIONS: Record<string, number> = { wdth: 100, slnt: 0, ital: 0 };
+/** Enough for the directory of a font with sixty tables. */
+const DIRECTORY_BYTES = 1000;
 /** The tag, minimum, default and maximum. */
 const AXIS_FIELDS = 4;
 
@@ -26,10 +29,22 @@ function loader(url: () => URL, use: (bytes: Download["bytes"]) => Promise<unkno
     }));
 }
 
-export const loadWasm = loader(
-  () => new URL("./iftkit.wasm", import.meta.url),
-  (bytes) => init({ module_or_path: bytes }),
+const wasmUrl = () => new URL("./iftkit.wasm", import.meta.url);
+
+export const loadWasm = loader(wasmUrl, async (bytes) =>
+  // The bindings' other way to start would bring code for fetching, which we have already.
+  wasm.initSync({ module: await WebAssembly.compile(bytes) }),
 );
+
+/** Throws where WebAssembly is missing or blocked, so that nothing is fetched in vain. */
+export function requireWasm(): void {
+  try {
+    new WebAssembly.Module(new TextEncoder().encode("\0asm\x01\0\0\0"));
+  } catch {
+    const reason = "WebAssembly is off, or script-src lacks 'wasm-unsafe-eval'";
+    throw new IftError("load", wasmUrl().href, reason);
+  }
+}
 
 /** Brotli's built-in dictionary would double the wasm, and our own encodings never refer to it. */
 const loadDictionary = loader(
@@ -66,24 +81,55 @@ async function decode<T>(fontUrl: string, action: () => T): Promise<T> {
   }
 }
 
+/** The code points of ranges that are given by their first and last in turn. */
+function members(bounds: Uint32Array): Set<number> {
+  const codepoints = new Set<number>();
+  for (let index = 0; index < bounds.length; index += 2) {
+    const last = bounds[index + 1] ?? 0;
+    for (let next = bounds[index] ?? 0; next <= last; next++) codepoints.add(next);
+  }
+  return codepoints;
+}
+
+/** Whether a font's icons load by name. Every kind of font file starts with its tables' tags. */
+export function hasIconNames(file: Uint8Array): boolean {
+  return new TextDecoder().decode(file.subarray(0, DIRECTORY_BYTES)).includes("iNam");
+}
+
 export class Core {
   /** The URL of the initial font. */
   readonly url: string;
+  /** Whether iftkit encoded the font. The names of its patches then change with their content. */
+  readonly isOurs: boolean;
+  /** With these, letters load nothing, and a target must have the keys of its icons. */
+  names: IconNames | undefined;
   #font: wasm.Font;
   #restarts = 0;
 
   private constructor(url: string, font: wasm.Font) {
     this.url = url;
+    this.isOurs = font.isOurs();
     this.#font = font;
   }
 
-  static async open({ url, bytes }: Download): Promise<Core> {
-    return new Core(url, await decode(url, () => new wasm.Font(bytes)));
+  static async open({ url, bytes }: Pick<Download, "url" | "bytes">): Promise<Core> {
+    const core = new Core(url, await decode(url, () => new wasm.Font(bytes)));
+    if (hasIconNames(bytes)) {
+      // If this fails, letters load every icon that they could spell, which is slower but right.
+      core.names = await import("./icon-names.ts")
+        .then((it) => it.readIconNames(core.bytes(EVERYTHING)))
+        .catch(() => undefined);
+    }
+    return core;
   }
 
   /** Changes whenever the font does. */
   get version(): string {
     return `${this.#restarts}.${this.#font.revision()}`;
+  }
+
+  get hasGrown(): boolean {
+    return this.version !== "0.0";
   }
 
   needsPatches(target: Target): boolean {
@@ -99,9 +145,14 @@ export class Core {
     return this.#withTarget(target, (t) => this.#font.bytesFor(t)) as Uint8Array<ArrayBuffer>;
   }
 
-  /** The first and last of each range of code points whose glyphs have an outline now. */
-  outlinedCodepoints(): Uint32Array {
-    return this.#font.outlinedCodepoints();
+  /** The code points whose glyphs have an outline now. */
+  outlinedCodepoints(): Set<number> {
+    return members(this.#font.outlinedCodepoints());
+  }
+
+  /** The code points of a subset that have a part in its needing a patch. */
+  pendingCodepoints(subset: Subset): Set<number> {
+    return members(this.#withTarget(subset, (t) => this.#font.pendingCodepoints(t)));
   }
 
   /** Runs the extension algorithm once, a slice of time at a go, with patches from `load`. */
@@ -159,7 +210,10 @@ export class Core {
     try {
       return call(this.url, () => {
         if (subset !== EVERYTHING) {
-          target.addCodepoints(Uint32Array.from(subset.codepoints));
+          const { codepoints } = subset;
+          target.addCodepoints(
+            Uint32Array.from(this.names?.withoutLetters(codepoints) ?? codepoints),
+          );
           for (const tag of subset.features) target.addFeature(tag);
           for (const [tag, range] of subset.axes) this.#addAxis(target, tag, range);
         }

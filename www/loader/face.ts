@@ -2,77 +2,111 @@
 //
 // A glyph that is not loaded draws as a blank, so the face's unicode-range leaves out what might
 // reach one, and the browser falls back for it. The range holds the characters that are ready, and
-// also those that nobody has asked for but whose outline is there: shapers reach such characters
-// by composing, decomposing and mirroring, and browsers hold them to the range as they do.
+// those that nobody has asked for but that need no patch either. It also holds what a shaper turns
+// the ready ones into, by composing, decomposing and mirroring, since browsers hold those
+// characters to the range as well.
 
 import type { Core } from "./core.ts";
-import { EVERYTHING, type Subset } from "./subset.ts";
+import { EVERYTHING, type Subset, textOf, withCodepoints } from "./subset.ts";
 import { nextTask } from "./tasks.ts";
-import { formatRanges, parseRanges, toFlags } from "./unicode-range.ts";
+import { ALL, formatRanges, parseRanges, type Range, toRanges, without } from "./unicode-range.ts";
+
+/** Puts a face, which draws some characters, among the page's fonts in place of the last one. */
+export type Place = (face: FontFace, drawn: Range[]) => void;
 
 interface Shown {
   face: FontFace;
   /** The font's version, when the face was made of it. */
   version: string;
   ready: Subset;
-  /** Flags by code point. A font with nothing left to load has none, and needs no range. */
-  outlined: Uint8Array | undefined;
+  /** What it draws unasked. A font with nothing left to load needs no such list. */
+  offered: Set<number> | undefined;
 }
 
+/** Characters that a shaper puts in by rules other than Unicode's decompositions. */
+const SHAPERS_OWN = /[\p{M}\p{Z}\p{Bidi_M}\u2010\u25cc\uf700-\uf8ff]/u;
+
+let automaticRanges: FontFaceDescriptors | undefined;
+
 /**
- * Where a rule leaves these out, Chromium takes a variable font's own ranges, but for the FontFace
- * constructor it has to be told to. Firefox refuses the keyword.
+ * Makes a face as an @font-face rule would. Where a rule leaves out weight, stretch or style,
+ * Chromium takes a variable font's own ranges, but for the FontFace constructor it has to be told
+ * to. Firefox refuses the keyword.
  */
-function automaticRanges(): FontFaceDescriptors {
-  const auto = { weight: "auto", stretch: "auto", style: "auto" };
-  const probe = new FontFace("probe", "local(probe)", auto);
-  probe.loaded.catch(() => undefined);
-  return probe.status === "error" ? {} : auto;
+export function makeFace(
+  family: string,
+  source: string | Uint8Array<ArrayBuffer>,
+  descriptors: FontFaceDescriptors,
+): FontFace {
+  if (!automaticRanges) {
+    automaticRanges = { weight: "auto", stretch: "auto", style: "auto" };
+    if (makeFace("probe", "local(probe)", {}).status === "error") automaticRanges = {};
+  }
+  const face = new FontFace(family, source, { ...automaticRanges, ...descriptors });
+  face.loaded.catch(() => undefined);
+  return face;
+}
+
+/** The unicode-range for those of some characters that a rule's own range has too. */
+export function rangeWithin({ unicodeRange }: FontFaceDescriptors, drawn: Range[]): string {
+  return formatRanges(
+    unicodeRange ? without(parseRanges(unicodeRange), without(ALL, drawn)) : drawn,
+  );
+}
+
+function offeredBy(core: Core, ready: Subset): Set<number> {
+  const offered = core.outlinedCodepoints();
+  const parts = new Set(textOf(ready.codepoints).normalize("NFKD"));
+  for (const codepoint of core.pendingCodepoints(withCodepoints(ready, offered))) {
+    const character = String.fromCodePoint(codepoint);
+    const isOfParts = Array.from(character.normalize("NFKD")).every((part) => parts.has(part));
+    if (!isOfParts && !SHAPERS_OWN.test(character)) offered.delete(codepoint);
+  }
+  return offered;
 }
 
 export class Face {
-  readonly #fonts: FontFaceSet;
   readonly #family: string;
   readonly #descriptors: FontFaceDescriptors;
-  readonly #declared: Uint8Array;
+  readonly #place: Place;
   /** Characters that were asked for when they were not ready. */
   readonly #withheld: ReadonlySet<number>;
   #shown: Shown | undefined;
   #range = "";
   #updating: Promise<unknown> = Promise.resolve();
-  #isRemoved = false;
+  #isClosed = false;
 
-  constructor(family: string, descriptors: FontFaceDescriptors, withheld: ReadonlySet<number>) {
-    const scope = globalThis as { document?: Document; fonts?: FontFaceSet };
-    const fonts = scope.document?.fonts ?? scope.fonts;
-    if (!fonts) throw new TypeError("Fonts can be registered only in a page or a worker.");
-    this.#fonts = fonts;
+  constructor(
+    family: string,
+    descriptors: FontFaceDescriptors,
+    place: Place,
+    withheld: ReadonlySet<number>,
+  ) {
     this.#family = family;
-    this.#descriptors = { ...automaticRanges(), ...descriptors };
-    this.#declared = toFlags(parseRanges(descriptors.unicodeRange));
+    this.#descriptors = descriptors;
+    this.#place = place;
     this.#withheld = withheld;
   }
 
   /** Whether the face would draw a character that has not been asked for. */
   offers(codepoint: number): boolean {
-    return !!this.#shown?.outlined?.[codepoint] && !this.#withheld.has(codepoint);
+    return !!this.#shown?.offered?.has(codepoint) && !this.#withheld.has(codepoint);
   }
 
-  /** Whether what holds for the font also holds for the face. */
-  isCurrent(core: Core): boolean {
-    return this.#shown?.version === core.version;
+  /** The characters that the face draws, if it is of the font as that is now. */
+  current(core: Core): Range[] | undefined {
+    return this.#shown?.version === core.version ? this.#drawn(this.#shown) : undefined;
   }
 
   /** Brings the face's range up to date with the withheld characters, at once. */
   restrict(): void {
     const shown = this.#shown;
-    if (!shown) return;
-    const range = this.#rangeOf(shown);
+    if (!shown || this.#isClosed) return;
+    const drawn = this.#drawn(shown);
+    const range = rangeWithin(this.#descriptors, drawn);
     if (range === this.#range) return;
     shown.face.unicodeRange = this.#range = range;
-    // Firefox reads a face's descriptors only as it is added.
-    this.#fonts.delete(shown.face);
-    this.#fonts.add(shown.face);
+    this.#place(shown.face, drawn);
   }
 
   /** Shows the font as it is when the updates before this one are through. */
@@ -82,54 +116,47 @@ export class Face {
     return updated;
   }
 
-  remove(): void {
-    this.#isRemoved = true;
-    if (this.#shown) this.#fonts.delete(this.#shown.face);
-    this.#shown = undefined;
+  /** Places no further face. */
+  close(): void {
+    this.#isClosed = true;
   }
 
   async #show(core: Core, ready: Subset): Promise<void> {
     // Between two patches a font can be worse than before, as when a wider axis resets gvar.
-    if (this.#isRemoved || core.needsPatches(ready)) return;
+    if (this.#isClosed || core.needsPatches(ready)) return;
     const old = this.#shown;
     const { version } = core;
     if (old?.version === version) {
-      if (!old.outlined || old.ready.features.size === ready.features.size) {
+      if (!old.offered || old.ready.features.size === ready.features.size) {
         old.ready = ready;
         this.restrict();
         return;
       }
     }
-    const outlined = core.needsPatches(EVERYTHING) ? toFlags(core.outlinedCodepoints()) : undefined;
+    const offered = core.needsPatches(EVERYTHING) ? offeredBy(core, ready) : undefined;
     // Other features are off, or restyled text would be blank until their glyphs came.
-    const bytes = core.bytes(outlined ? ready : EVERYTHING);
-    await nextTask();
+    const bytes = core.bytes(offered ? ready : EVERYTHING);
     const withheld = this.#withheld.size;
-    const unicodeRange = this.#rangeOf({ ready, outlined });
+    const drawn = this.#drawn({ ready, offered });
+    const unicodeRange = rangeWithin(this.#descriptors, drawn);
     // Browsers parse the font within the constructor, so that gets a task to itself.
     await nextTask();
-    const face = new FontFace(this.#family, bytes, { ...this.#descriptors, unicodeRange });
+    const face = makeFace(this.#family, bytes, { ...this.#descriptors, unicodeRange });
     await face.load();
-    this.#swap({ face, version, ready, outlined }, unicodeRange);
+    this.#swap({ face, version, ready, offered }, unicodeRange, drawn);
     if (this.#withheld.size > withheld) this.restrict();
   }
 
-  #swap(shown: Shown, range: string): void {
-    if (this.#isRemoved) return;
-    this.#fonts.add(shown.face);
-    if (this.#shown) this.#fonts.delete(this.#shown.face);
+  #swap(shown: Shown, range: string, drawn: Range[]): void {
+    if (this.#isClosed) return;
     this.#shown = shown;
     this.#range = range;
+    this.#place(shown.face, drawn);
   }
 
-  #rangeOf({ ready, outlined }: Pick<Shown, "ready" | "outlined">): string {
-    if (!outlined) return this.#descriptors.unicodeRange ?? "U+0-10FFFF";
-    let end = outlined.length;
-    for (const codepoint of ready.codepoints) end = Math.max(end, codepoint + 1);
-    const drawn = new Uint8Array(end);
-    drawn.set(outlined);
-    for (const codepoint of this.#withheld) drawn[codepoint] = 0;
-    for (const codepoint of ready.codepoints) drawn[codepoint] = 1;
-    return formatRanges(end, (codepoint) => drawn[codepoint] && this.#declared[codepoint]);
+  #drawn({ ready, offered }: Pick<Shown, "ready" | "offered">): Range[] {
+    if (!offered) return ALL;
+    const unasked = [...offered].filter((codepoint) => !this.#withheld.has(codepoint));
+    return toRanges([...unasked, ...ready.codepoints]);
   }
 }

@@ -29,6 +29,7 @@ export interface Download {
   /** Where the file came from, after redirects. */
   url: string;
   bytes: Uint8Array<ArrayBuffer>;
+  headers: Headers;
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
@@ -113,6 +114,6 @@ export class Network {
     }
     const bytes = new Uint8Array(length);
     for (const chunk of chunks.reverse()) bytes.set(chunk, (length -= chunk.length));
-    return { url: response.redirected ? response.url : url, bytes };
+    return { url: response.redirected ? response.url : url, bytes, headers: response.headers };
   }
 }

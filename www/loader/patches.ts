@@ -15,12 +15,16 @@ const HTTP = /^https?:/;
 export class Patches {
   readonly #network: Network;
   readonly #fontUrl: string;
+  readonly #cache: RequestCache;
   /** Kept until their last user is through, so that a patch that is not yet applied is found. */
   readonly #requests = new Map<string, Request>();
   readonly #pace = pacer();
   #lastStart = Promise.resolve();
 
-  constructor(network: Network, fontUrl: string) {
+  /** `areImmutable` says that a patch's name changes whenever its content does. */
+  constructor(network: Network, fontUrl: string, areImmutable: boolean) {
+    // The specification has the server's headers decide, but an unchanging file needs no check.
+    this.#cache = areImmutable ? "force-cache" : "default";
     this.#network = network;
     this.#fontUrl = fontUrl;
   }
@@ -53,8 +57,7 @@ export class Patches {
   async #download(reference: string, attempt: number, controller: AbortController) {
     // Starting a hundred requests takes long enough for the page to need turns in between.
     await (this.#lastStart = this.#lastStart.then(this.#pace));
-    // Patches do not change, so a cached one will do even if the server says nothing of caching.
-    const init: RequestInit = { cache: attempt > 0 ? "reload" : "force-cache" };
+    const init: RequestInit = { cache: attempt > 0 ? "reload" : this.#cache };
     if (HTTP.test(this.#fontUrl)) init.referrer = this.#fontUrl;
     return this.#network.download(this.#resolve(reference), init, controller.signal);
   }

@@ -39,8 +39,10 @@ export async function withRetries<T>(
   }
 }
 
-interface FileOptions {
+export interface FileOptions {
   init?: RequestInit;
+  /** A download of the file that is under way, which counts as the first try. */
+  started?: Promise<Download>;
   signal?: AbortSignal;
   onError?: (error: IftError) => void;
 }
@@ -50,9 +52,11 @@ export function loadFile<T>(
   network: Network,
   url: string,
   read: (file: Download) => T | Promise<T>,
-  { init = {}, signal = new AbortController().signal, onError }: FileOptions = {},
+  { init = {}, started, signal = new AbortController().signal, onError }: FileOptions = {},
 ): Promise<T> {
-  const attempt = async (index: number) =>
-    read(await network.download(url, index > 0 ? { cache: "reload" } : init, signal));
+  const attempt = async (index: number) => {
+    if (index > 0) return read(await network.download(url, { ...init, cache: "reload" }, signal));
+    return read(await (started ?? network.download(url, init, signal)));
+  };
   return withRetries(attempt, signal, onError);
 }

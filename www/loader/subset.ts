@@ -26,6 +26,10 @@ export function codepointOf(character: string): number {
   return character.codePointAt(0) ?? 0;
 }
 
+export function textOf(codepoints: Iterable<number>): string {
+  return Array.from(codepoints, (codepoint) => String.fromCodePoint(codepoint)).join("");
+}
+
 export function toSubset(definition: string | SubsetDefinition): Subset {
   const {
     text = "",
@@ -55,6 +59,13 @@ export function union(a: Subset, b: Subset): Subset {
     features: new Set([...a.features, ...b.features]),
     axes,
   };
+}
+
+/** Whether one subset has all of another. */
+export function contains(whole: Subset, part: Subset): boolean {
+  const size = ({ codepoints, features, axes }: Subset) =>
+    [codepoints.size, features.size, ...axes].join();
+  return size(union(whole, part)) === size(whole);
 }
 
 export function withCodepoints(subset: Subset, codepoints: Iterable<number>): Subset {

@@ -52,3 +52,10 @@ export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal): Prom
 export function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
+
+export function succeeds(promise: Promise<unknown>): Promise<boolean> {
+  return promise.then(
+    () => true,
+    () => false,
+  );
+}

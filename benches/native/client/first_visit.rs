@@ -17,7 +17,7 @@ use shared_brotli_patch_decoder::{BuiltInBrotliDecoder, SharedBrotliDecoder};
 
 use fontations::{fontations_extend, fontations_extend_with, fontations_target, sfnt};
 
-const SHARED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared");
+const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 /// The folder and initial font of an encoding, its pages, and the weight that they are set in.
 const CASES: [(&str, &str, &str, Option<f32>); 5] = [
     ("noto-sans-jp", "NotoSansJP-HighFreq-IFT.woff2", "ja", None),
@@ -71,16 +71,18 @@ pub fn report(host: &Host) -> String {
         "First visit, {}: mean milliseconds\n{:<24}{:>8}{:>12}{:>14}{:>8}{:>10}\n",
         host.name, "encoding", "patches", "fontations", "its Brotli", "iftkit", "speed-up",
     );
+    let folders = ["../shared", "shared"].map(|folder| format!("{CHECKOUT}/{folder}"));
+    let has_pages = |folder: &&String| (host.read)(&format!("{folder}/pages/ja.txt")).is_some();
+    let Some(shared) = folders.iter().find(has_pages) else {
+        return format!(
+            "First visit, {}: skipped. Run `npm run material`",
+            host.name
+        );
+    };
     for (name, font, pages, weight) in CASES {
-        let folder = format!("{SHARED}/reference/{name}/encoding");
-        let Some(font) = (host.read)(&format!("{folder}/{font}")) else {
-            return format!(
-                "First visit, {}: skipped, since ../shared is absent",
-                host.name
-            );
-        };
-        let font = sfnt(&font);
-        let pages = String::from_utf8((host.read)(&format!("{SHARED}/pages/{pages}.txt")).unwrap())
+        let folder = format!("{shared}/reference/{name}/encoding");
+        let font = sfnt(&(host.read)(&format!("{folder}/{font}")).unwrap());
+        let pages = String::from_utf8((host.read)(&format!("{shared}/pages/{pages}.txt")).unwrap())
             .unwrap();
         let visits: Vec<_> = pages
             .lines()

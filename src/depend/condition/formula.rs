@@ -1,13 +1,16 @@
-//! Formulas of AND and OR over units, kept small by widening.
+//! Formulas of AND and OR over *units*, which are the code points and features that a page can ask
+//! for. A formula that grows too large is *widened*: it is replaced by a simpler one that holds
+//! more often, so that a glyph may load needlessly but is never missed.
 //!
 //! A formula is a list of terms, any of which is enough. A term is a list of clauses, all of which
 //! are needed. A clause is a list of units, any of which is enough. All three are interned.
 
-use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap};
 
 use super::Condition;
 use crate::depend::lists::{EMPTY, ListId, Lists, sorted};
+use crate::font::Limit;
+use crate::work::WorkCounter;
 
 pub(super) type Formula = ListId;
 type Term = ListId;
@@ -17,8 +20,8 @@ type Clause = ListId;
 pub(super) const NEVER: Formula = EMPTY;
 
 /// Units and gates visited for one font. Past this, the glyphs that remain are always needed.
-const MAX_STEPS: usize = 500_000_000;
-/// Past this many, formulas are kept smaller.
+const MAX_STEPS: Limit = Limit::new(500_000_000, "steps in finding conditions");
+/// After this many steps, formulas are widened sooner, to save time.
 const UNHURRIED_STEPS: usize = 100_000_000;
 /// Storing a unit is worth this many steps, which bounds memory too.
 const UNIT_STEPS: usize = 8;
@@ -44,7 +47,7 @@ pub(super) struct Formulas {
     digests: Vec<u128>,
     always: Formula,
     products: HashMap<(Formula, Formula, Size), Formula>,
-    steps: Cell<usize>,
+    steps: WorkCounter,
 }
 
 impl Default for Formulas {
@@ -58,7 +61,7 @@ impl Default for Formulas {
             clauses: Lists::default(),
             digests: vec![0],
             products: HashMap::new(),
-            steps: Cell::new(0),
+            steps: WorkCounter::new(MAX_STEPS),
         }
     }
 }
@@ -70,13 +73,12 @@ impl Formulas {
 
     /// Counts work, and says whether there has been too much.
     pub fn spend(&self, steps: usize) -> bool {
-        self.steps.set(self.steps.get().saturating_add(steps));
-        self.steps.get() > MAX_STEPS
+        self.steps.spend(steps).is_err()
     }
 
     /// Whether so much work has been done that precision must give way to speed.
     pub fn is_hurried(&self) -> bool {
-        self.steps.get() > UNHURRIED_STEPS
+        self.steps.spent() > UNHURRIED_STEPS
     }
 
     pub fn any_unit(&mut self, units: Vec<u32>) -> Formula {
@@ -356,7 +358,8 @@ impl Formulas {
         (first & second).count_ones() * u128::BITS / (first | second).count_ones().max(1)
     }
 
-    /// How little is lost by making one term of two. Higher is better.
+    /// A score for merging two terms into one. The higher it is, the less often the result holds
+    /// where neither did.
     fn likeness(&self, first: Term, second: Term) -> u32 {
         let (first, second) = (&self.terms[first], &self.terms[second]);
         let best = |&clause: &Clause| second.iter().map(|&it| self.overlap(clause, it)).max();

@@ -1,4 +1,6 @@
-//! Each glyph's condition, found by running the circuit once on formulas in place of truth values.
+//! Finds the condition under which a page needs each glyph, as a formula of its code points and
+//! features. It evaluates the graph's network of gates once, with formulas in place of true and
+//! false.
 
 mod formula;
 #[cfg(test)]

@@ -6,7 +6,7 @@ use super::lookup::{Call, Context};
 use crate::depend::Error;
 use crate::depend::builder::Builder;
 use crate::depend::lists::{EMPTY, ListId};
-use crate::font::complex_chain::{ComplexChain, DEFAULT_CLASS, RESTART};
+use crate::layout::complex_chain::{ComplexChain, DEFAULT_CLASS, RESTART};
 
 /// Copying a class into a set is worth this many of the builder's steps.
 const CLASS_STEPS: usize = 4;

@@ -18,7 +18,7 @@ use super::builder::Builder;
 use super::link::{Flags, Link, Node, Rule};
 use super::lists::{EMPTY, ListId};
 use super::{Error, unreadable};
-use crate::font::complex_chain::{ComplexChain, RawLookups};
+use crate::layout::complex_chain::{ComplexChain, RawLookups};
 pub(super) use features::language_systems;
 use lookup::{Context, Lookup};
 

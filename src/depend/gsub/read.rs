@@ -17,7 +17,7 @@ use crate::depend::Error;
 use crate::depend::builder::Builder;
 use crate::depend::link::Rule;
 use crate::depend::lists::{EMPTY, ListId};
-use crate::font::complex_chain::RawLookup;
+use crate::layout::complex_chain::RawLookup;
 
 const SINGLE: u16 = 1;
 const MULTIPLE: u16 = 2;

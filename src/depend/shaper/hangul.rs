@@ -7,14 +7,22 @@ use std::ops::RangeInclusive;
 use super::Shaper;
 use super::repertoire::Repertoire;
 use crate::depend::Error;
-use crate::depend::link::Rule;
+use crate::depend::link::{Link, Node, Rule};
 
-pub(super) const SYLLABLES: RangeInclusive<u32> = 0xAC00..=0xD7A3;
-const LEADING: RangeInclusive<u32> = 0x1100..=0x1112;
-const VOWELS: RangeInclusive<u32> = 0x1161..=0x1175;
-const TRAILING: RangeInclusive<u32> = 0x11A8..=0x11C2;
+pub(crate) const SYLLABLES: RangeInclusive<u32> = 0xAC00..=0xD7A3;
+pub(crate) const LEADING: RangeInclusive<u32> = 0x1100..=0x1112;
+pub(crate) const VOWELS: RangeInclusive<u32> = 0x1161..=0x1175;
+pub(crate) const TRAILING: RangeInclusive<u32> = 0x11A8..=0x11C2;
 /// Trailing consonants that no precomposed syllable has.
 const OLD_TRAILING: [RangeInclusive<u32>; 2] = [0x11C3..=0x11FF, 0xD7CB..=0xD7FB];
+
+/// Whether an edge joins jamo into a syllable.
+pub(in crate::depend) fn is_composition(link: &Link) -> bool {
+    let starts_syllable =
+        |codepoint| LEADING.contains(&codepoint) || SYLLABLES.contains(&codepoint);
+    link.rule == Rule::Composition
+        && matches!(link.source, Node::Codepoint(it) if starts_syllable(it))
+}
 
 impl Shaper<'_> {
     pub(super) fn hangul(&mut self, repertoire: &Repertoire) -> Result<(), Error> {

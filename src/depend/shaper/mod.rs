@@ -4,7 +4,7 @@
 //! So a text must reach every glyph that a shaper would find and act on, drawn or not.
 
 mod arabic;
-mod hangul;
+pub(crate) mod hangul;
 mod normalize;
 mod repertoire;
 
@@ -18,7 +18,8 @@ use super::builder::Builder;
 use super::characters::Characters;
 use super::gsub::language_systems;
 use super::link::{Node, Rule};
-use crate::font::mirror::mirrored;
+use crate::layout::consulted::{self, FOR_TRIMMING};
+use crate::layout::mirror::mirrored;
 use repertoire::Repertoire;
 
 const SPACE: u32 = 0x20;
@@ -112,6 +113,9 @@ pub(super) fn add_links(
     if !gsub.has_feature(b"vert") {
         shaper.vertical_forms()?;
     }
+    if consulted::is_trimmed(font, false) || consulted::is_trimmed(font, true) {
+        shaper.trimmed_punctuation()?;
+    }
     if arabic_forms {
         shaper.arabic_forms()?;
     }
@@ -177,6 +181,23 @@ impl Shaper<'_> {
             {
                 self.builder
                     .link(Node::Codepoint(space), Node::Kept(glyph), Rule::Consulted)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Chromium spaces each of these characters by what it measures of them all.
+    fn trimmed_punctuation(&mut self) -> Result<(), Error> {
+        let characters = self.characters;
+        let mapped = || {
+            FOR_TRIMMING
+                .chars()
+                .map(u32::from)
+                .filter(|&it| characters.has(it))
+        };
+        for from in mapped() {
+            for to in mapped().filter(|&to| to != from) {
+                self.draw(from, to, Rule::Consulted)?;
             }
         }
         Ok(())

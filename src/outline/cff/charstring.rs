@@ -1,4 +1,5 @@
-//! Rewrites a charstring with its subroutines inlined and its idle deltas cleared.
+//! Rewrites a charstring so that it stands alone: subroutines are inlined, and variation deltas
+//! that have no effect in the design space become zero.
 //!
 //! <https://adobe-type-tools.github.io/font-tech-notes/pdfs/5177.Type2.pdf>
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/cff2#charstring-data>
@@ -16,20 +17,20 @@ const MAX_NESTING: Limit = Limit::new(16, "nested subroutine calls");
 const MAX_LENGTH: Limit = Limit::new(65_535, "bytes in a charstring with its subroutines inlined");
 const MAX_STEPS: Limit = Limit::new(1 << 18, "operators and operands run for one glyph");
 
-const HSTEM: u8 = 1;
-const VSTEM: u8 = 3;
+pub(super) const HSTEM: u8 = 1;
+pub(super) const VSTEM: u8 = 3;
 const CALLSUBR: u8 = 10;
-const RETURN: u8 = 11;
+pub(super) const RETURN: u8 = 11;
 pub(super) const ENDCHAR: u8 = 14;
 const VSINDEX: u8 = 15;
 const BLEND: u8 = 16;
-const HSTEMHM: u8 = 18;
-const HINTMASK: u8 = 19;
-const CNTRMASK: u8 = 20;
-const VSTEMHM: u8 = 23;
-const CALLGSUBR: u8 = 29;
-const FIXED: u8 = 255;
-const ZERO: u8 = 139;
+pub(super) const HSTEMHM: u8 = 18;
+pub(super) const HINTMASK: u8 = 19;
+pub(super) const CNTRMASK: u8 = 20;
+pub(super) const VSTEMHM: u8 = 23;
+pub(super) const CALLGSUBR: u8 = 29;
+pub(super) const FIXED: u8 = 255;
+pub(super) const ZERO: u8 = 139;
 /// The operands of an `endchar` that builds an accented glyph from two others.
 const SEAC_OPERANDS: usize = 4;
 

@@ -1,9 +1,10 @@
-//! CFF and CFF2 tables whose charstrings call no subroutines and come last.
+//! CFF and CFF2 tables whose charstrings come last, and call none of the source's subroutines.
 
 mod charstring;
 mod dict;
 mod prefix;
 mod source;
+mod strokes;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -66,7 +67,12 @@ impl Cff {
         // matrix means in a CID-keyed font.
         let has_names = tag == CFF && !source.top.has(dict::FD_ARRAY);
         let keep_names = has_names && (uses_seac.into_inner() || source.top.has(dict::FONT_MATRIX));
-        let prefix = prefix::write(&source, keep_names)?;
+        // A variable font's glyphs are rewritten for each design space, so they stay whole.
+        let shared = live_regions
+            .is_empty()
+            .then(|| strokes::share(&glyphs, tag == CFF2));
+        let (subroutines, glyphs) = shared.flatten().unwrap_or((Vec::new(), glyphs));
+        let prefix = prefix::write(&source, keep_names, subroutines)?;
         let dropped_names = has_names && !keep_names;
         Ok((
             Self {

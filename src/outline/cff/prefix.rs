@@ -23,7 +23,11 @@ const LAST_PREDEFINED_CHARSET: usize = 2;
 
 /// Writes the prefix. Without `keep_names` a CFF font becomes CID-keyed, each glyph's CID its id,
 /// which takes five bytes of charset and no glyph names.
-pub(super) fn write(source: &Source, keep_names: bool) -> Result<Vec<u8>> {
+pub(super) fn write(
+    source: &Source,
+    keep_names: bool,
+    global_subrs: Vec<Vec<u8>>,
+) -> Result<Vec<u8>> {
     let mut top = source.top.clone();
     // Browsers map characters through cmap, and unique ids would claim that this is the same font.
     top.remove(&[dict::ENCODING, dict::UNIQUE_ID, dict::XUID, dict::UID_BASE]);
@@ -37,6 +41,7 @@ pub(super) fn write(source: &Source, keep_names: bool) -> Result<Vec<u8>> {
             .unwrap_or_default(),
         top,
         strings: Vec::new(),
+        global_subrs,
         parts: Vec::new(),
         font_dicts: source
             .subfonts
@@ -66,6 +71,7 @@ struct Prefix<'a> {
     name: &'a [u8],
     top: Dict,
     strings: Vec<&'a [u8]>,
+    global_subrs: Vec<Vec<u8>>,
     /// Structures without offsets of their own, by the operator that points at each.
     parts: Vec<(Operator, Vec<u8>)>,
     /// Empty in a name-keyed font, whose Top DICT points at the one Private DICT.
@@ -151,8 +157,9 @@ impl<'a> Prefix<'a> {
         } else {
             [&CFF2_HEADER[..], &(top.len() as u16).to_be_bytes(), &top].concat()
         };
-        let global_subrs = index(Vec::new())?;
-        out.extend(global_subrs);
+        out.extend(index(
+            self.global_subrs.iter().map(Vec::as_slice).collect(),
+        )?);
         for (operator, part) in &self.parts {
             self.top.set(*operator, &[out.len()]);
             out.extend_from_slice(part);

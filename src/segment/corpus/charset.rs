@@ -1,6 +1,8 @@
 //! Turns a file's bytes into text, by what the file itself marks.
 
-use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8};
+
+use crate::text::{self, Form};
 
 /// How far into a file a charset declaration is looked for. Browsers stop at 1,024 bytes, but a
 /// server's header may be what saves a late one.
@@ -29,14 +31,8 @@ pub(super) fn has_control_bytes(bytes: &[u8]) -> bool {
 
 /// The text, or the reason why the bytes are not text in any charset that they mark.
 pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
-    if let Some(rest) = bytes.strip_prefix(b"\xFF\xFE\0\0") {
-        return utf32(rest, u32::from_le_bytes);
-    }
-    if let Some(rest) = bytes.strip_prefix(b"\0\0\xFE\xFF") {
-        return utf32(rest, u32::from_be_bytes);
-    }
-    if let Some((encoding, length)) = Encoding::for_bom(bytes) {
-        return strictly(encoding, &bytes[length..]);
+    if let Some((form, rest)) = text::split_mark(bytes) {
+        return form.decode(rest).map_err(|_| not_as_marked(form.name()));
     }
     if has_control_bytes(bytes) {
         return unmarked_utf16(bytes)
@@ -68,16 +64,12 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
 
 fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, String> {
     let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
-    text.map(String::from).ok_or_else(|| {
-        let name = encoding.name();
-        format!("it is marked as {name} but is not valid {name}; save it as UTF-8")
-    })
+    text.map(String::from)
+        .ok_or_else(|| not_as_marked(encoding.name()))
 }
 
-fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> Result<String, String> {
-    let (units, _) = bytes.as_chunks();
-    let text: Option<String> = units.iter().map(|u| char::from_u32(read(*u))).collect();
-    text.ok_or_else(|| "it is marked as UTF-32 but is not valid UTF-32".to_owned())
+fn not_as_marked(name: &str) -> String {
+    format!("it is marked as {name} but is not valid {name}; save it as UTF-8")
 }
 
 /// UTF-16 without a byte order mark, in the order that gives more spaces, line ends and tags.
@@ -86,9 +78,9 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<String> {
     let landmarks = |text: &str| text.matches([' ', '\n', '<']).count();
     // UTF-8 with a stray NUL decodes as UTF-16 too, but loses nearly all of its landmarks.
     let to_beat = std::str::from_utf8(bytes).map_or(0, landmarks) / 2;
-    [UTF_16LE, UTF_16BE]
+    [Form::Utf16Le, Form::Utf16Be]
         .into_iter()
-        .filter_map(|encoding| strictly(encoding, bytes).ok())
+        .filter_map(|form| form.decode(bytes).ok())
         .filter(|text| text.chars().all(is_text) && landmarks(text) > to_beat)
         .max_by_key(|text| landmarks(text))
 }

@@ -8,23 +8,33 @@ use std::collections::BTreeMap;
 
 use super::nfa::{Classes, Nfa, Pending, Thread};
 use super::pattern::{Rule, lengths};
-use crate::font::complex_chain::{
+use crate::font::Limit;
+use crate::layout::complex_chain::{
     ChainAction, ChainNode, ChainTransition, ClassRange, ComplexChain, DEFAULT_CLASS,
 };
 use crate::shape::Error;
+use crate::work::WorkCounter;
 
 /// Nodes of one subtable. Their offsets must leave the class definition within a 16-bit offset.
 const MAX_NODES: usize = 16_000;
 /// Transitions and actions in one file, well within what a font may hold.
-const MAX_RECORDS: usize = 1_000_000;
+const MAX_RECORDS: Limit = Limit::new(1_000_000, "transitions and actions");
 /// Steps of threads in one file.
-const MAX_WORK: usize = 10_000_000;
+const MAX_WORK: Limit = Limit::new(10_000_000, "steps of compilation");
 
 /// What the chains of a file have used up so far.
-#[derive(Default)]
 pub(super) struct Work {
-    steps: usize,
-    records: usize,
+    steps: WorkCounter,
+    records: WorkCounter,
+}
+
+impl Default for Work {
+    fn default() -> Self {
+        Self {
+            steps: WorkCounter::new(MAX_WORK),
+            records: WorkCounter::new(MAX_RECORDS),
+        }
+    }
 }
 
 /// Everything that tells one node from another.
@@ -126,13 +136,11 @@ impl Compiler<'_> {
     }
 
     fn spend(&mut self, steps: usize, records: usize) -> Result<(), Error> {
-        self.work.steps += steps;
-        self.work.records += records;
-        if self.work.steps > MAX_WORK {
-            return Err(self.too_complex(MAX_WORK, "steps of compilation"));
-        }
-        if self.work.records > MAX_RECORDS {
-            return Err(self.too_complex(MAX_RECORDS, "transitions and actions"));
+        for (counter, work) in [(&self.work.steps, steps), (&self.work.records, records)] {
+            let Limit { max, unit } = counter.limit;
+            counter
+                .spend(work)
+                .map_err(|_| self.too_complex(max, unit))?;
         }
         Ok(())
     }

@@ -7,12 +7,14 @@ use read_fonts::TableProvider;
 use read_fonts::tables::layout::LookupFlag;
 use read_fonts::types::Tag;
 
+use super::glyphs::MAX_GLYPHS;
 use super::glyphs::Set;
 use super::pattern::{Pattern, Rule};
 use super::substitution::Substitution;
 use super::tokens::{Place, Token, Tokens};
 use crate::shape::Error;
 use crate::shape::trace::MAX_CONTEXT_LENGTH;
+use crate::work::WorkCounter;
 
 /// Lookups in the font and the file together. Many more would not fit 16-bit offsets.
 const MAX_LOOKUPS: usize = 3000;
@@ -47,7 +49,7 @@ pub(super) struct Parser<'a> {
     pub font: &'a Font,
     pub tokens: Tokens,
     pub classes: BTreeMap<String, Set>,
-    pub glyphs_written: usize,
+    pub glyphs_written: WorkCounter,
     /// The lookups that some rule calls.
     pub called: BTreeSet<u16>,
     first_index: u16,
@@ -83,7 +85,7 @@ impl<'a> Parser<'a> {
             font,
             tokens,
             classes: BTreeMap::new(),
-            glyphs_written: 0,
+            glyphs_written: WorkCounter::new(MAX_GLYPHS),
             called: BTreeSet::new(),
             first_index,
             indices,

@@ -6,10 +6,11 @@ use read_fonts::collections::IntSet;
 
 use super::blocks::Parser;
 use super::tokens::{Place, Token};
+use crate::font::Limit;
 use crate::shape::Error;
 
 /// Glyphs in all of a file's classes and substitutions, once they are written out.
-const MAX_GLYPHS: usize = 4_000_000;
+pub(super) const MAX_GLYPHS: Limit = Limit::new(4_000_000, "glyphs");
 /// Words that end a list of glyphs. A glyph with such a name needs a backslash.
 const KEYWORDS: [&str; 8] = [
     "by",
@@ -170,13 +171,12 @@ impl Parser<'_> {
     }
 
     pub fn count_glyphs(&mut self, count: usize, place: Place) -> Result<(), Error> {
-        self.glyphs_written = self.glyphs_written.saturating_add(count);
-        if self.glyphs_written > MAX_GLYPHS {
-            return Err(place.error(format!(
-                "written out, the rules pass the limit of {MAX_GLYPHS} glyphs: use smaller classes"
-            )));
-        }
-        Ok(())
+        self.glyphs_written.spend(count).map_err(|_| {
+            place.error(format!(
+                "written out, the rules pass the limit of {} glyphs: use smaller classes",
+                MAX_GLYPHS.max
+            ))
+        })
     }
 }
 

@@ -17,7 +17,7 @@ use super::draw::Names;
 use super::trace::Table;
 use super::{ChainNode, Error, Shaper, decode, font_error};
 use crate::font::Sfnt;
-use crate::font::complex_chain::{self, ComplexChain};
+use crate::layout::complex_chain::{self, ComplexChain};
 use blocks::{Body, Parser};
 
 const GSUB: Tag = Tag::new(b"GSUB");
@@ -27,6 +27,7 @@ const GLYPHS_IN_CLASS_NAME: usize = 6;
 
 /// A font with rules added to it.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct AddedRules {
     /// The font, as a plain TrueType or OpenType file.
@@ -40,6 +41,7 @@ pub struct AddedRules {
 
 /// A GSUB lookup that was compiled from rules.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[non_exhaustive]
 pub struct AddedLookup {
     /// Its index in the font.
@@ -52,6 +54,7 @@ pub struct AddedLookup {
 
 /// The nodes that one subtable of a complex chain lookup was compiled to.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct ChainGraph {
@@ -72,6 +75,9 @@ pub struct ChainGraph {
 /// Compiles rules, in UTF-8 or UTF-16, and adds them to the GSUB table of a font.
 ///
 /// The font's own lookups keep their indices, and run before the new ones.
+///
+/// The complex chain lookup is a proposal, and browsers reject a font that has one. Its type number
+/// and binary layout are iftkit's own reading of the proposal, and no part of OpenType.
 pub fn add_rules(font: &[u8], face: u32, rules: &[u8]) -> Result<AddedRules, Error> {
     let font = decode(font, face)?;
     let mut sfnt = Sfnt::parse(&font).map_err(font_error)?;

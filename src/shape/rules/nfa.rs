@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::glyphs::Set;
 use super::pattern::{Pattern, Repetition, Rule};
-use crate::font::complex_chain::RESTART;
+use crate::layout::complex_chain::RESTART;
 use crate::shape::Error;
 
 /// States of one subtable, once counted repetitions are written out.

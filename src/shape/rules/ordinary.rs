@@ -1,21 +1,11 @@
 //! Compiles `lookup` blocks to the GSUB lookup types that every shaper knows.
 
-use std::collections::BTreeMap;
-
-use write_fonts::tables::gsub::{
-    AlternateSet, AlternateSubstFormat1, Ligature, LigatureSet, LigatureSubstFormat1,
-    MultipleSubstFormat1, Sequence, SingleSubstFormat2,
-};
-use write_fonts::tables::layout::{
-    ChainedSequenceContextFormat3, CoverageTable, SequenceLookupRecord,
-};
-use write_fonts::types::GlyphId16;
-use write_fonts::validate::Validate;
-use write_fonts::{FontWrite, dump_table};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::pattern::{Pattern, Rule};
 use super::substitution::Substitution;
 use super::tokens::Place;
+use crate::layout::Structure;
 use crate::shape::Error;
 use crate::shape::trace::gsub::{ALTERNATE, CHAINED_CONTEXT, LIGATURE, MULTIPLE, SINGLE};
 
@@ -69,56 +59,49 @@ fn subtable(kind: u16, substitutions: &[Substitution], place: Place) -> Result<V
             return Err(place.error("the lookup already replaces this input with something else"));
         }
     }
-    let coverage: CoverageTable = outputs
-        .keys()
-        .map(|input| GlyphId16::new(input[0]))
-        .collect();
-    let each = outputs.values().map(|output| ids(output));
-    match kind {
-        MULTIPLE => {
-            let sequences = each.map(Sequence::new).collect();
-            write(&MultipleSubstFormat1::new(coverage, sequences), place)
-        }
-        ALTERNATE => {
-            let sets = each.map(AlternateSet::new).collect();
-            write(&AlternateSubstFormat1::new(coverage, sets), place)
-        }
+    let firsts = Vec::from_iter(outputs.keys().map(|input| input[0]));
+    let start = |format| Structure::default().u16(format).offset(coverage(&firsts));
+    let table = match kind {
+        MULTIPLE | ALTERNATE => start(1).list(outputs.values(), |table, output| {
+            table.offset(Structure::default().values(output))
+        }),
         LIGATURE => {
             // The first ligature that fits is taken, so a longer one goes before its own start.
             let mut sets = BTreeMap::<_, Vec<_>>::new();
             for (input, output) in outputs.iter().rev() {
-                let ligature = Ligature::new(GlyphId16::new(output[0]), ids(&input[1..]));
+                let ligature = Structure::default().u16(output[0]).count(input.len());
+                let ligature = input[1..].iter().copied().fold(ligature, Structure::u16);
                 sets.entry(input[0]).or_default().push(ligature);
             }
-            let sets = sets.into_values().map(LigatureSet::new).collect();
-            write(&LigatureSubstFormat1::new(coverage, sets), place)
+            start(1).list(sets.into_values(), |table, set| {
+                table.offset(Structure::default().list(set, Structure::offset))
+            })
         }
-        _ => write(
-            &SingleSubstFormat2::new(coverage, each.flatten().collect()),
-            place,
-        ),
-    }
+        _ => start(2).list(outputs.values(), |table, output| table.u16(output[0])),
+    };
+    write(table, place)
 }
 
 /// One subtable for each rule, which keeps them in their order.
 pub(super) fn context(rules: &[Rule]) -> Result<Compiled, Error> {
     let subtable = |rule: &Rule| {
-        let coverages = |patterns: &[Pattern]| -> Vec<CoverageTable> {
-            glyphs(patterns)
-                .map(|(glyphs, _)| ids(glyphs).into_iter().collect())
-                .collect()
+        let coverages = |patterns: &[Pattern]| {
+            Vec::from_iter(glyphs(patterns).map(|(glyphs, _)| coverage(glyphs)))
         };
-        let mut backtrack = coverages(&rule.backtrack);
-        backtrack.reverse();
-        let records = (glyphs(&rule.input).zip(0..=u16::MAX)).flat_map(|((_, lookups), index)| {
-            lookups
-                .iter()
-                .map(move |&lookup| SequenceLookupRecord::new(index, lookup))
-        });
-        let (input, lookahead) = (coverages(&rule.input), coverages(&rule.lookahead));
-        let table =
-            ChainedSequenceContextFormat3::new(backtrack, input, lookahead, records.collect());
-        write(&table, rule.place)
+        let records = (glyphs(&rule.input).zip(0..=u16::MAX))
+            .flat_map(|((_, lookups), index)| lookups.iter().map(move |&lookup| (index, lookup)));
+        let table = Structure::default()
+            .u16(3)
+            .list(
+                coverages(&rule.backtrack).into_iter().rev(),
+                Structure::offset,
+            )
+            .list(coverages(&rule.input), Structure::offset)
+            .list(coverages(&rule.lookahead), Structure::offset)
+            .list(Vec::from_iter(records), |table, (index, lookup)| {
+                table.u16(index).u16(lookup)
+            });
+        write(table, rule.place)
     };
     let subtables = rules.iter().map(subtable).collect::<Result<_, _>>()?;
     Ok((CHAINED_CONTEXT, subtables))
@@ -132,10 +115,19 @@ fn glyphs(patterns: &[Pattern]) -> impl Iterator<Item = (&[u16], &[u16])> {
     })
 }
 
-fn ids(glyphs: &[u16]) -> Vec<GlyphId16> {
-    glyphs.iter().copied().map(GlyphId16::new).collect()
+/// A coverage table, as a list of glyphs or of ranges, whichever is smaller.
+fn coverage(glyphs: &[u16]) -> Structure {
+    let glyphs = Vec::from_iter(BTreeSet::from_iter(glyphs.iter().copied()));
+    let ranges = Vec::from_iter(glyphs.chunk_by(|glyph, next| glyph + 1 == *next));
+    if glyphs.len() <= 3 * ranges.len() {
+        return Structure::default().u16(1).values(&glyphs);
+    }
+    Structure::default().u16(2).list(ranges, |table, range| {
+        let index = glyphs.partition_point(|&glyph| glyph < range[0]);
+        table.u16(range[0]).u16(range[range.len() - 1]).count(index)
+    })
 }
 
-fn write(table: &(impl FontWrite + Validate), place: Place) -> Result<Vec<u8>, Error> {
-    dump_table(table).map_err(|_| place.error(TOO_LARGE))
+fn write(table: Structure, place: Place) -> Result<Vec<u8>, Error> {
+    table.pack().ok_or_else(|| place.error(TOO_LARGE))
 }

@@ -3,7 +3,7 @@
 use super::blocks::Parser;
 use super::glyphs::Set;
 use super::tokens::{Place, Token};
-use crate::font::complex_chain::RESTART;
+use crate::layout::complex_chain::RESTART;
 use crate::shape::Error;
 
 /// Groups within groups.

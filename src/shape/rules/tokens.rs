@@ -131,7 +131,7 @@ pub(super) fn tokenize(file: &[u8]) -> Result<Tokens, Error> {
             "the rules pass the limit of {MAX_FILE_SIZE} bytes"
         )));
     }
-    let text = decode(file).replace("\r\n", "\n");
+    let text = crate::text::decode_source(file).replace("\r\n", "\n");
     let text = text
         .trim_start_matches(BYTE_ORDER_MARK)
         .trim_end_matches(END_OF_FILE_MARK);
@@ -155,22 +155,6 @@ pub(super) fn tokenize(file: &[u8]) -> Result<Tokens, Error> {
     }
     all.push((Token::End, place));
     Ok(Tokens { all, read: 0 })
-}
-
-/// Bytes that fit no character become U+FFFD, which is an error anywhere but in a comment.
-fn decode(file: &[u8]) -> String {
-    let unit = match file {
-        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => u16::from_le_bytes,
-        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => u16::from_be_bytes,
-        _ => return String::from_utf8_lossy(file).into_owned(),
-    };
-    let units: Vec<_> = file
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&bytes| unit(bytes))
-        .collect();
-    String::from_utf16_lossy(&units)
 }
 
 /// The token at the start of `text`, and its length.

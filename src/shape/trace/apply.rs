@@ -10,11 +10,11 @@ use read_fonts::{FontData, TableProvider};
 use unicode_properties::GeneralCategory;
 
 use super::buffer::{Buffer, Slot};
-use super::limits::{Limit, Limits, MAX_NESTING, MAX_RECORDED_GLYPHS};
+use super::limits::{Excess, Limits, MAX_NESTING, MAX_RECORDED_GLYPHS};
 use super::matching::Filter;
 use super::plan::{Plan, PlannedLookup};
 use super::{gsub, position};
-use crate::font::complex_chain::{self, ComplexChain, RawLookup, RawLookups};
+use crate::layout::complex_chain::{self, ComplexChain, RawLookup, RawLookups};
 use crate::shape::{Behaviour, Direction, Options, Step, StepGlyph};
 
 /// A table that holds lookups, or subtables that act like them.
@@ -253,7 +253,7 @@ impl<'a> Tracer<'a> {
         self.active.depth += 1;
         let depth = self.active.depth;
         if at < self.buffer.len()
-            && self.limits.require(depth <= MAX_NESTING, Limit::Nesting)
+            && self.limits.require(depth <= MAX_NESTING, Excess::Nesting)
             && self.limits.spend(1)
             && let Some(lookup) = self.activate(index)
         {

@@ -3,7 +3,7 @@
 use super::apply::Tracer;
 use super::buffer::Edit;
 use super::matching::Part;
-use crate::font::complex_chain::{ComplexChain, RESTART};
+use crate::layout::complex_chain::{ComplexChain, RESTART};
 
 /// One pass may make the string this many times as long, and `GROWTH_SLACK` glyphs longer still.
 const MAX_GROWTH: usize = 8;

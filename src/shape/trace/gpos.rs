@@ -12,7 +12,7 @@ use read_fonts::{FontData, FontRead, ReadError, TableProvider};
 use super::apply::{Table, Tracer};
 use super::matching::{Filter, covered};
 use super::position::Shift;
-use crate::font::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
+use crate::layout::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
 
 pub(super) const CONTEXT: u16 = 7;
 pub(super) const CHAINED_CONTEXT: u16 = 8;

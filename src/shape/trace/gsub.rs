@@ -9,7 +9,7 @@ use read_fonts::types::GlyphId16;
 use read_fonts::{FontData, FontRead};
 
 use super::apply::Tracer;
-use super::limits::Limit;
+use super::limits::Excess;
 use super::matching::{Part, covered};
 use super::plan::{RAND, RANDOM};
 
@@ -88,7 +88,7 @@ impl<'a> Tracer<'a> {
             return self.replace(at, only.get());
         }
         let fits = self.buffer.len() + outputs.len() <= self.limits.max_glyphs + 1;
-        if !self.limits.require(fits, Limit::Growth) {
+        if !self.limits.require(fits, Excess::Growth) {
             return None;
         }
         self.step(&[at], None, |tracer| {

@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
+use crate::font::Limit;
 use crate::shape::Error;
+use crate::work::WorkCounter;
 
 /// Code points in one text.
 const MAX_TEXT_LENGTH: usize = 65_536;
@@ -20,9 +22,9 @@ const GLYPHS_PER_CODEPOINT: usize = 16;
 const BASE_WORK: usize = 10_000_000;
 const WORK_PER_CODEPOINT: usize = 4096;
 
-/// A limit that ends shaping with an error.
+/// What a font asked for too much of, which ends shaping with an error.
 #[derive(Clone, Copy)]
-pub(super) enum Limit {
+pub(super) enum Excess {
     Nesting,
     Growth,
     Work,
@@ -32,9 +34,8 @@ pub(super) enum Limit {
 /// loop ends at its next turn.
 pub(super) struct Limits {
     pub max_glyphs: usize,
-    max_work: usize,
-    work: Cell<usize>,
-    passed: Cell<Option<Limit>>,
+    work: WorkCounter,
+    passed: Cell<Option<Excess>>,
 }
 
 impl Limits {
@@ -47,20 +48,21 @@ impl Limits {
         }
         Ok(Self {
             max_glyphs: BASE_GLYPHS + codepoints * GLYPHS_PER_CODEPOINT,
-            max_work: BASE_WORK + codepoints * WORK_PER_CODEPOINT,
-            work: Cell::new(0),
+            work: WorkCounter::new(Limit::new(
+                BASE_WORK + codepoints * WORK_PER_CODEPOINT,
+                "operations",
+            )),
             passed: Cell::new(None),
         })
     }
 
     /// Whether that much more work may be done.
     pub fn spend(&self, work: usize) -> bool {
-        self.work.set(self.work.get().saturating_add(work));
-        self.require(self.work.get() <= self.max_work, Limit::Work)
+        self.require(self.work.spend(work).is_ok(), Excess::Work)
     }
 
     /// Whether shaping may go on, given a condition that `limit` sets.
-    pub fn require(&self, condition: bool, limit: Limit) -> bool {
+    pub fn require(&self, condition: bool, limit: Excess) -> bool {
         if !condition && self.passed.get().is_none() {
             self.passed.set(Some(limit));
         }
@@ -70,9 +72,9 @@ impl Limits {
     pub fn check(&self) -> Result<(), Error> {
         let limit = match self.passed.get() {
             None => return Ok(()),
-            Some(Limit::Nesting) => format!("{MAX_NESTING} nested lookups"),
-            Some(Limit::Growth) => format!("{} glyphs for this text", self.max_glyphs),
-            Some(Limit::Work) => format!("{} operations for this text", self.max_work),
+            Some(Excess::Nesting) => format!("{MAX_NESTING} nested lookups"),
+            Some(Excess::Growth) => format!("{} glyphs for this text", self.max_glyphs),
+            Some(Excess::Work) => format!("{} operations for this text", self.work.limit.max),
         };
         Err(Error::Limit(format!(
             "the font's lookups pass the limit of {limit}: look for rules that feed one another"

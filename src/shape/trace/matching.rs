@@ -14,7 +14,7 @@ use super::buffer::Slot;
 use super::limits::MAX_CONTEXT_LENGTH;
 use super::unicode::{ZERO_WIDTH_JOINER, ZERO_WIDTH_NON_JOINER};
 use super::{gpos, gsub};
-use crate::font::complex_chain::RawLookup;
+use crate::layout::complex_chain::RawLookup;
 
 /// The glyphs that a lookup ignores.
 #[derive(Clone, Copy)]

@@ -26,7 +26,7 @@ use read_fonts::TableProvider;
 
 use super::options::Run;
 use super::{Error, Options, Shaped};
-use crate::font::complex_chain::ComplexChain;
+use crate::layout::complex_chain::ComplexChain;
 pub(super) use apply::Table;
 use apply::Tracer;
 pub(super) use limits::MAX_CONTEXT_LENGTH;

@@ -7,7 +7,7 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 use super::buffer::{Buffer, FractionPart, Slot};
 use super::plan::Plan;
 use super::unicode::{Character, GRAPHEME_JOINER};
-use crate::font::mirror::mirrored;
+use crate::layout::mirror::mirrored;
 use crate::shape::Direction;
 use crate::shape::options::Run;
 

@@ -6,12 +6,12 @@ use read_fonts::types::Tag;
 use read_fonts::{FontRef, TableProvider};
 
 use super::GSUB;
-use crate::font::complex_chain::RawLookups;
 use crate::font::{Limit, Reader};
+use crate::layout::complex_chain::RawLookups;
 use crate::subset::{Attempt, table};
 
 /// The position in the header of the lookup list's offset.
-pub(super) const LOOKUP_LIST_FIELD: usize = 8;
+const LOOKUP_LIST_FIELD: usize = 8;
 pub(super) const NO_LOOKUPS: &[u8] = &[0, 0];
 
 const MAX_SUBTABLES: Limit = Limit::new(1 << 16, "lookup subtables");

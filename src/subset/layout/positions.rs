@@ -1,4 +1,5 @@
-//! What GPOS needs before skera can make an exact and small subset of it.
+//! Prepares a GPOS table for skera, the subsetting library, so that its subset is small and
+//! positions glyphs exactly as the source does.
 //!
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/gpos>
 
@@ -11,10 +12,11 @@ use read_fonts::types::GlyphId;
 use read_fonts::{FontData, FontRead};
 
 use super::lookups::{Lookups, Subtable};
-use crate::font::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
 use crate::font::{Limit, Reader};
+use crate::layout::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
 use crate::outline::live_deltas;
 use crate::subset::{Attempt, set_u16};
+use crate::work::WorkCounter;
 
 /// Subtables may overlap, so the size of the table does not bound the work on it.
 const MAX_RECORDS: Limit = Limit::new(1 << 24, "value records and anchors in GPOS");
@@ -40,7 +42,7 @@ impl Positions {
         };
         let mut walk = Walk {
             table: Reader::new(gpos, "a GPOS lookup"),
-            records: 0,
+            records: WorkCounter::new(MAX_RECORDS),
             found,
         };
         for subtable in BTreeSet::from_iter(lookups.lookups.iter().flatten()) {
@@ -97,16 +99,11 @@ impl Positions {
 /// Visits every value record and anchor. The parsed tables do not say where their fields are.
 struct Walk<'a> {
     table: Reader<'a>,
-    records: usize,
+    records: WorkCounter,
     found: Positions,
 }
 
 impl<'a> Walk<'a> {
-    fn spend(&mut self, records: usize) -> Attempt<()> {
-        self.records = self.records.saturating_add(records);
-        Ok(MAX_RECORDS.check(self.records)?)
-    }
-
     /// Reads an offset from `base`, and gives a reader at its target unless it is null.
     fn follow(&self, fields: &mut Reader, base: usize) -> Attempt<Option<Reader<'a>>> {
         let offset = fields.size(2)?;
@@ -144,7 +141,7 @@ impl<'a> Walk<'a> {
             return Ok(());
         }
         for _ in 0..fields.size(2)? {
-            self.spend(1)?;
+            self.records.spend(1)?;
             let Some(mut set) = self.follow(&mut fields, base)? else {
                 continue;
             };
@@ -176,7 +173,7 @@ impl<'a> Walk<'a> {
             return self.anchor_rows(bases, classes, start);
         }
         for _ in 0..bases.size(2)? {
-            self.spend(1)?;
+            self.records.spend(1)?;
             if let Some(components) = self.follow(&mut bases, start)? {
                 let start = components.position();
                 self.anchor_rows(components, classes, start)?;
@@ -191,7 +188,7 @@ impl<'a> Walk<'a> {
     }
 
     fn anchor(&mut self, fields: &mut Reader, base: usize) -> Attempt<()> {
-        self.spend(1)?;
+        self.records.spend(1)?;
         let Some(mut anchor) = self.follow(fields, base)? else {
             return Ok(());
         };
@@ -207,7 +204,7 @@ impl<'a> Walk<'a> {
     }
 
     fn value(&mut self, fields: &mut Reader, format: ValueFormat, base: usize) -> Attempt<()> {
-        self.spend(1)?;
+        self.records.spend(1)?;
         let devices = format & ValueFormat::ANY_DEVICE_OR_VARIDX;
         fields.bytes((format - devices).record_byte_len())?;
         (0..devices.bits().count_ones()).try_for_each(|_| self.device(fields, base))
@@ -242,7 +239,7 @@ impl<'a> Walk<'a> {
                     _ => continue,
                 };
             let firsts: IntSet<GlyphId> = coverage.iter().take(u16::MAX.into()).collect();
-            self.spend(coverage.population())?;
+            self.records.spend(coverage.population())?;
             if let Some(pairs) = classed {
                 let size = pairs.value_format1().record_byte_len();
                 let rows = Reader::new(pairs.offset_data().as_bytes(), "class pairs");
@@ -262,7 +259,7 @@ impl<'a> Walk<'a> {
                         .take(u16::MAX.into())
                         .filter(|&(_, class)| class != 0);
                     let seconds: IntSet<GlyphId> = seconds.map(|(glyph, _)| glyph).collect();
-                    self.spend(seconds.len() as usize)?;
+                    self.records.spend(seconds.len() as usize)?;
                     if seconds.is_empty() {
                         return Err("skera would drop its pairs that take any second glyph".into());
                     }

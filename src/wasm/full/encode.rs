@@ -1,13 +1,20 @@
 //! Encoding, plans and the dependency graph.
 
 use js_sys::{Array, Function, Uint8Array};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use super::{Result, from_json, report_progress, to_json, with_files};
+use super::{Result, from_json, report_progress, to_js, to_js_as_printed};
 use crate::depend::Graph;
 use crate::encode::{self, Options};
 use crate::plan::Plan;
+
+#[derive(Serialize)]
+struct File<'a> {
+    path: &'a str,
+    #[serde(with = "serde_wasm_bindgen::preserve")]
+    bytes: Uint8Array,
+}
 
 /// The options, with those that are files: a plan's text, and the pages of a corpus.
 fn read_options(
@@ -29,42 +36,47 @@ fn read_options(
     Ok(options)
 }
 
-/// Gives the report and the paths, then the initial font, the stylesheet and the patches.
-#[wasm_bindgen]
+#[wasm_bindgen(
+    unchecked_return_type = "[Types.EncodeReport, font: File, stylesheet: File, ...patches: File[]]"
+)]
 pub fn encode(
     font: &[u8],
+    #[wasm_bindgen(unchecked_param_type = "(progress: Types.EncodeProgress) => void")]
     on_progress: &Function,
     options: &str,
     plan: Option<Vec<u8>>,
     page_names: Vec<String>,
     pages: Vec<Uint8Array>,
-) -> Result<Array> {
+) -> Result<JsValue> {
     let options = read_options(options, plan, page_names, pages)?;
     let encoding = encode::encode(font, &options, &|it| report_progress(on_progress, &it))?;
-    let paths: Vec<_> = encoding.files().map(|file| &file.path).collect();
-    with_files(
-        &(&encoding.report, paths),
-        encoding.files().map(|file| &*file.bytes),
-    )
+    let all = Array::of1(&to_js(&encoding.report)?);
+    for file in encoding.files() {
+        all.push(&to_js(&File {
+            path: &file.path,
+            bytes: Uint8Array::from(&*file.bytes),
+        })?);
+    }
+    Ok(all.into())
 }
 
-#[wasm_bindgen]
+#[wasm_bindgen(unchecked_return_type = "Types.Plan")]
 pub fn plan(
     font: &[u8],
     options: &str,
     plan: Option<Vec<u8>>,
     page_names: Vec<String>,
     pages: Vec<Uint8Array>,
-) -> Result<String> {
-    to_json(&encode::plan(
+) -> Result<JsValue> {
+    to_js_as_printed(&encode::plan(
         font,
         &read_options(options, plan, page_names, pages)?,
     )?)
 }
 
-#[wasm_bindgen(js_name = parsePlan)]
-pub fn parse_plan(text: &[u8]) -> Result<String> {
-    to_json(&Plan::parse(text)?)
+#[wasm_bindgen(js_name = parsePlan, unchecked_return_type = "Types.Plan")]
+pub fn parse_plan(text: &[u8]) -> Result<JsValue> {
+    to_js_as_printed(&Plan::parse(text)?)
 }
 
 #[wasm_bindgen(js_name = planToText)]
@@ -72,9 +84,9 @@ pub fn plan_to_text(plan: &str) -> Result<String> {
     Ok(from_json::<Plan>(plan)?.to_text())
 }
 
-#[wasm_bindgen]
-pub fn faces(font: &[u8]) -> Result<String> {
-    to_json(&encode::faces(font)?)
+#[wasm_bindgen(unchecked_return_type = "Types.Face[]")]
+pub fn faces(font: &[u8]) -> Result<JsValue> {
+    to_js(&encode::faces(font)?)
 }
 
 #[derive(Default, Deserialize)]
@@ -85,8 +97,8 @@ struct DependOptions {
     features: Vec<String>,
 }
 
-#[wasm_bindgen]
-pub fn depend(font: &[u8], options: &str) -> Result<String> {
+#[wasm_bindgen(unchecked_return_type = "Types.DependGraph | Types.Explanation")]
+pub fn depend(font: &[u8], options: &str) -> Result<JsValue> {
     let DependOptions {
         face,
         text,
@@ -94,7 +106,8 @@ pub fn depend(font: &[u8], options: &str) -> Result<String> {
     } = from_json(options)?;
     let graph = Graph::new(font, face)?;
     match text {
-        Some(text) => to_json(&graph.explain(&text, &features)?),
-        None => to_json(&graph),
+        Some(text) => to_js(&graph.explain(&text, &features)?),
+        // JSON is several times as fast for the millions of edges that a graph can have.
+        None => to_js_as_printed(&graph),
     }
 }

@@ -2,41 +2,40 @@
 
 use std::collections::BTreeMap;
 
-use js_sys::{Array, Function};
+use js_sys::Function;
 use serde::Deserialize;
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
-use super::{Result, fetch_with, from_json, report_progress, to_json, with_files};
+use super::{Result, fetch_with, from_json, report_progress, to_js, to_js_as_printed, with_font};
 use crate::client::{IncrementalFont, SubsetDefinition};
-use crate::font::{self, Sfnt};
-use crate::format::IFT;
 use crate::{inspect, verify};
 
-#[wasm_bindgen]
-pub fn inspect(font: &[u8], read: &Function) -> Result<String> {
-    to_json(&inspect::inspect(font, fetch_with(read))?)
+#[wasm_bindgen(unchecked_return_type = "Types.Inspection")]
+pub fn inspect(font: &[u8], read: &Function) -> Result<JsValue> {
+    to_js_as_printed(&inspect::inspect(font, fetch_with(read))?)
 }
 
-#[wasm_bindgen(js_name = inspectPatch)]
-pub fn inspect_patch(file: &[u8]) -> Result<String> {
+#[wasm_bindgen(js_name = inspectPatch, unchecked_return_type = "Types.Patch")]
+pub fn inspect_patch(file: &[u8]) -> Result<JsValue> {
     let patch = inspect::patch(file)?;
-    to_json(&patch.ok_or_else(|| JsError::new("the data is not a patch"))?)
+    to_js(&patch.ok_or_else(|| JsError::new("the data is not a patch"))?)
 }
 
-#[wasm_bindgen]
+#[wasm_bindgen(unchecked_return_type = "Types.VerifyReport")]
 pub fn verify(
     source: &[u8],
     face: u32,
     font: &[u8],
     read: &Function,
     options: &str,
+    #[wasm_bindgen(unchecked_param_type = "(progress: { done: number; total: number }) => void")]
     on_progress: &Function,
-) -> Result<String> {
+) -> Result<JsValue> {
     let progress =
         |done, total| report_progress(on_progress, &json!({ "done": done, "total": total }));
     let options = from_json(options)?;
-    to_json(&verify::verify(
+    to_js_as_printed(&verify::verify(
         source,
         face,
         font,
@@ -46,16 +45,14 @@ pub fn verify(
     )?)
 }
 
-/// Gives a face's summary, then the face as a plain font.
-#[wasm_bindgen]
-pub fn describe(file: &[u8], face: u32) -> Result<Array> {
-    let plain = font::decode(file, face)?;
-    let sfnt = Sfnt::parse(&plain)?;
-    let report = json!({
-        "summary": inspect::summarise(&sfnt)?,
-        "incremental": sfnt.get(IFT).is_some(),
-    });
-    with_files(&report, [&*plain])
+/// A face's summary, and the face as a plain font.
+#[wasm_bindgen(
+    unchecked_return_type = "WithFont<{ summary: Types.FontSummary; incremental: boolean }>"
+)]
+pub fn describe(file: &[u8], face: u32) -> Result<JsValue> {
+    let (plain, summary, incremental) = inspect::describe(file, face)?;
+    let report = json!({ "summary": summary, "incremental": incremental });
+    Ok(with_font(to_js_as_printed(&report)?, &plain))
 }
 
 #[derive(Deserialize)]
@@ -79,10 +76,12 @@ impl Content {
     }
 }
 
-/// Gives the round trips or the error, then the font as far as it got. A `content` of `null`
+/// The round trips or the error, and the font as far as it got. A `content` of `null`
 /// expands it fully.
-#[wasm_bindgen]
-pub fn extend(font: &[u8], read: &Function, content: &str) -> Result<Array> {
+#[wasm_bindgen(
+    unchecked_return_type = "WithFont<{ roundTrips: { url: string; bytes: number }[][]; error?: string }>"
+)]
+pub fn extend(font: &[u8], read: &Function, content: &str) -> Result<JsValue> {
     let target = match from_json::<Option<Content>>(content)? {
         Some(content) => content.target()?,
         None => SubsetDefinition::all(),
@@ -100,5 +99,5 @@ pub fn extend(font: &[u8], read: &Function, content: &str) -> Result<Array> {
         }
         Err(error) => json!({ "roundTrips": [], "error": error.to_string() }),
     };
-    with_files(&report, [&*font.to_bytes()])
+    Ok(with_font(to_js(&report)?, &font.to_bytes()))
 }

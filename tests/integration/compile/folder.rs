@@ -72,13 +72,13 @@ fn an_earlier_encoding_is_replaced_and_all_else_is_kept() {
             non_glyph_segments("ij") + &template,
             non_glyph_segments("k"),
         );
-        site.encode(succeeds, &first, "old", "out");
+        site.encode(succeeds, &first, "font", "out");
         let patch = site
             .files("out")
             .into_keys()
             .find(|path| path.extension().unwrap() == "ift_tk")
             .unwrap();
-        site.encode(succeeds, &first, "old", "out/copy");
+        site.encode(succeeds, &first, "font", "out/copy");
         let beside_patch = patch.with_file_name("theirs.ift_tk");
         let others = [
             Path::new("notes.txt"),
@@ -87,13 +87,13 @@ fn an_earlier_encoding_is_replaced_and_all_else_is_kept() {
             &beside_patch,
         ];
         for path in others {
-            site.put(&format!("out/{}", path.display()), "iftk old.woff2");
+            site.put(&format!("out/{}", path.display()), "iftk font.woff2");
         }
         let mut expected = site.files("out");
         expected.retain(|path, _| path.starts_with("copy") || others.contains(&path.as_path()));
 
-        site.encode(succeeds, &second, "new", "out");
-        site.encode(succeeds, &second, "new", "deep/in/fresh");
+        site.encode(succeeds, &second, "font", "out");
+        site.encode(succeeds, &second, "font", "deep/in/fresh");
         expected.extend(site.files("deep/in/fresh"));
         assert!(
             site.files("out") == expected,

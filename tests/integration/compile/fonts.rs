@@ -1,7 +1,6 @@
 //! Containers and hints.
 
 use super::*;
-use crate::common::system_font;
 
 fn read(path: &str) -> Vec<u8> {
     fs::read(package(path)).unwrap()
@@ -30,7 +29,7 @@ fn the_initial_font_keeps_hints_and_overlap_flags() {
     use read_fonts::tables::glyf::Glyph;
     use read_fonts::types::GlyphId;
 
-    let hinted = fs::read(system_font("NotoSans-Regular.ttf")).unwrap();
+    let hinted = read("dejavu-fonts-ttf/ttf/DejaVuSans.ttf");
     let overlapping = read("@expo-google-fonts/fira-code/400Regular/FiraCode_400Regular.ttf");
     for source in [hinted, overlapping] {
         let text = "&@AÅQßé";

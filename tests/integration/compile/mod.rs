@@ -1,6 +1,7 @@
 //! The compiler, judged by the fontations client, a shaper and OTS.
 
 mod design_space;
+mod family;
 mod folder;
 mod fonts;
 mod graph;

@@ -10,9 +10,7 @@ const PAGE_STEP: usize = 8;
 
 /// Asserts for each setting that pages render as in the source, and cost at most 5% more.
 fn check(name: &str, source: &str, pages: &str, settings: &[Setting]) {
-    let Some(folder) = shared(&format!("reference/{name}")) else {
-        return;
-    };
+    let folder = shared(&format!("reference/{name}"));
     let source = fs::read(folder.join(source)).unwrap();
     let ours = Compiled::new(
         &source,
@@ -35,7 +33,7 @@ fn check(name: &str, source: &str, pages: &str, settings: &[Setting]) {
     };
     let starts = [&ours, &theirs].map(|encoding| sfnt(&encoding.font));
     let charmap = FontRef::new(&source).unwrap().charmap();
-    let pages = fs::read_to_string(shared(&format!("pages/{pages}")).unwrap()).unwrap();
+    let pages = fs::read_to_string(shared(&format!("pages/{pages}"))).unwrap();
 
     for setting in settings {
         let (mut our_cost, mut their_cost) = (0, 0);
@@ -65,7 +63,7 @@ fn check(name: &str, source: &str, pages: &str, settings: &[Setting]) {
     }
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn noto_sans_jp() {
     check(
         "noto-sans-jp",
@@ -75,7 +73,7 @@ fn noto_sans_jp() {
     );
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn noto_sans_sc() {
     check(
         "noto-sans-sc",
@@ -85,7 +83,7 @@ fn noto_sans_sc() {
     );
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn noto_serif_sc() {
     check(
         "noto-serif-sc",
@@ -95,7 +93,7 @@ fn noto_serif_sc() {
     );
 }
 
-#[test]
+#[test_with(shared = "reference", shared = "pages")]
 fn roboto_with_small_caps_and_on_both_axes() {
     let plain = Setting::default();
     let settings = [

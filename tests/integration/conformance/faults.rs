@@ -123,6 +123,17 @@ fn conform_stop_extend_after_errors() {
 }
 
 #[test]
+fn a_patch_with_the_wrong_format_tag_stops_the_font() {
+    for (format, mut patch, _) in good_patches() {
+        patch[..4].copy_from_slice(b"XXXX");
+        let mut font = open(&[map(1, format, &[entry("a"), entry("b")])]).unwrap();
+        let error = extend(&mut font, &text("a"), &[(url(1, 1), patch)]).unwrap_err();
+        assert!(matches!(error, Error::DamagedPatch { .. }), "{error}");
+        assert_eq!(extend(&mut font, &text("b"), &[]), Err(error));
+    }
+}
+
+#[test]
 fn a_patch_that_brings_an_invalid_patch_map_is_not_applied() {
     refused(
         apply(map(1, FULL, &[]), &[], &jump(1, &map(2, 9, &[]))),

@@ -1,11 +1,17 @@
-// Draws glyphs from their outlines, so that the page shows what the font holds and no fallback.
+// Draws glyphs from their outlines or pictures, so that the page shows what the font holds and no
+// fallback.
 
 import type { ComponentChildren } from "preact";
-import type { Glyph, Shaped } from "../../encoder/index.ts";
+import type { Glyph } from "../../encoder/index.ts";
+import type { Picture } from "../../encoder/preview.ts";
+import type { Drawn } from "../worker/queries.ts";
 import { rove, rovingItem } from "./roving.ts";
 
 /** What drawing needs from a shaping result. */
-export type Typeface = Pick<Shaped, "unitsPerEm" | "ascender" | "descender" | "outlines">;
+export type Typeface = Pick<
+  Drawn,
+  "unitsPerEm" | "ascender" | "descender" | "outlines" | "pictures"
+>;
 
 /** Room around a line for marks and overhangs, in ems. */
 const MARGIN = 0.12;
@@ -22,6 +28,18 @@ export function lineBox({ unitsPerEm, ascender, descender }: Typeface) {
 
 export function outlineOf({ outlines }: Pick<Typeface, "outlines">, glyph: number) {
   return outlines.find((outline) => outline.glyph === glyph);
+}
+
+function pictureOf({ pictures }: Typeface, glyph: number) {
+  return pictures.find((picture) => picture.glyph === glyph);
+}
+
+/** A colour glyph with its origin at a point. As an image, its markup can run and fetch nothing. */
+function ColorGlyph({ picture, x, y }: { picture: Picture; x: number; y: number }) {
+  const [left, top, width, height] = picture.frame;
+  const href = `data:image/svg+xml,${encodeURIComponent(picture.svg)}`;
+  const box = { x: x + left, y: y + top, width, height };
+  return <image href={href} pointer-events="none" {...box} />;
 }
 
 interface LineProps {
@@ -53,6 +71,7 @@ export function GlyphLine({
     // Glyphs of vertical text are set side by side, which keeps lines comparable.
     const glyph = shaped.yAdvance ? { ...shaped, xAdvance: em, xOffset: 0, yOffset: 0 } : shaped;
     const outline = outlineOf(typeface, glyph.glyph);
+    const picture = pictureOf(typeface, glyph.glyph);
     const x = pen;
     pen += glyph.xAdvance;
     const box = Math.max(glyph.xAdvance, MARK_WIDTH * em);
@@ -65,7 +84,14 @@ export function GlyphLine({
     return (
       <g class={classOf?.(index)} transform={`translate(${x})`} {...button}>
         <rect x={(glyph.xAdvance - box) / 2} y={top} width={box} height={height} rx={em / 16} />
-        <path d={outline?.path} transform={`matrix(1 0 0 -1 ${glyph.xOffset} ${-glyph.yOffset})`} />
+        {picture ? (
+          <ColorGlyph picture={picture} x={glyph.xOffset} y={-glyph.yOffset} />
+        ) : (
+          <path
+            d={outline?.path}
+            transform={`matrix(1 0 0 -1 ${glyph.xOffset} ${-glyph.yOffset})`}
+          />
+        )}
       </g>
     );
   });
@@ -93,6 +119,7 @@ export function GlyphTile(props: {
 }) {
   const { typeface, glyph } = props;
   const outline = outlineOf(typeface, glyph);
+  const picture = pictureOf(typeface, glyph);
   const { top, height } = lineBox(typeface);
   // Only the browser knows how wide a path is.
   const centre = (path: SVGPathElement | null) => {
@@ -103,7 +130,11 @@ export function GlyphTile(props: {
   return (
     <svg class="glyph-tile" role="img" viewBox={`${-height / 2} ${top} ${height} ${height}`}>
       <title>{`Glyph ${glyph} ${outline?.name ?? ""}`}</title>
-      {outline && <path ref={centre} d={outline.path} />}
+      {picture ? (
+        <ColorGlyph picture={picture} x={-picture.frame[0] - picture.frame[2] / 2} y={0} />
+      ) : (
+        outline && <path ref={centre} d={outline.path} />
+      )}
     </svg>
   );
 }

@@ -36,7 +36,7 @@ export function SettingsForm({ session }: { session: Session }) {
     <section class="settings" aria-label="Encoder">
       <div class="row">
         <span class="file-name">
-          <span class="muted">Font</span> {font.name}
+          <span class="muted">{font.files.length > 1 ? "Family" : "Font"}</span> {font.name}
         </span>
         {font.faces.length > 1 && (
           <label class="row">
@@ -77,7 +77,7 @@ interface FieldsProps {
 }
 
 function Audience({ settings, change }: FieldsProps) {
-  const { language, text, siteFiles, plan } = settings;
+  const { language, textLength, text, siteFiles, plan } = settings;
   const addFiles = (files: File[]) => change({ siteFiles: [...siteFiles, ...files] });
   return (
     <fieldset disabled={plan !== undefined}>
@@ -95,6 +95,19 @@ function Audience({ settings, change }: FieldsProps) {
             <option value={tag}>{name}</option>
           ))}
         </datalist>
+      </label>
+      <label class="field">
+        Used for
+        <select
+          value={textLength ?? ""}
+          onChange={({ currentTarget: { value } }) =>
+            change({ textLength: (value || undefined) as Settings["textLength"] })
+          }
+        >
+          <option value="">Long text if it is the regular face</option>
+          <option value="long">Long text: the body of pages</option>
+          <option value="short">Short text: headings and emphasis</option>
+        </select>
       </label>
       <label class="field">
         Your own text
@@ -126,12 +139,12 @@ function Audience({ settings, change }: FieldsProps) {
 function Structure({ settings, change }: FieldsProps) {
   const { mode, usePrefetchLists, plan } = settings;
   const planned = plan !== undefined;
-  const numberInput = (key: "jumpAhead" | "segmentSize") => (
+  const numberInput = (key: "jumpAhead" | "segmentSize" | "maxPatches", min = 1) => (
     <input
       type="number"
-      min={1}
+      min={min}
       placeholder="Automatic"
-      disabled={planned && key === "segmentSize"}
+      disabled={planned && key !== "jumpAhead"}
       value={settings[key] ?? ""}
       onInput={({ currentTarget }) => change({ [key]: currentTarget.valueAsNumber || undefined })}
     />
@@ -177,6 +190,11 @@ function Structure({ settings, change }: FieldsProps) {
             <option value="false">Off</option>
           </select>
           <small>Long jumps reuse the short ones’ patches.</small>
+        </label>
+        <label class="field">
+          Most patches
+          {numberInput("maxPatches", 10)}
+          <small>For hosts that limit the number of files.</small>
         </label>
       </div>
       <div class="row">

@@ -25,7 +25,7 @@ const BEHAVIOURS: Record<Behaviour, { name: string; about: string }> = {
     about: "A mark passes over a later component, until a ligature makes it a base.",
   },
   directwrite: {
-    name: "DirectWrite",
+    name: "DirectWrite (a model)",
     about: "It passes over even then. Modelled from a report, not tested on Windows.",
   },
 };
@@ -91,7 +91,7 @@ export function Shaping({ project, axes }: { project: Project; axes: Content["ax
       {traced && <Steps shaped={traced} />}
       <Card
         title="Complex chain rules"
-        lead="A proposed lookup that matches with loops, and so can reorder across any distance. These rules are added to the font for this view only: no browser runs them."
+        lead="A proposed lookup that matches with loops, and so can reorder across any distance. These rules are added to the font for this view only: no browser runs them, and the binary layout is iftkit's own reading of the proposal."
       >
         <div class="columns narrow-first">
           <div class="controls">

@@ -1,10 +1,11 @@
 // Steps through the lookups that applied, with the string before and after each.
 
 import { useState } from "preact/hooks";
-import type { Shaped, Step, StepGlyph } from "../../encoder/index.ts";
+import type { Step, StepGlyph } from "../../encoder/index.ts";
 import { count, sentence } from "../format.ts";
 import { GlyphLine, GlyphTile, outlineOf } from "../parts/glyphs.tsx";
 import { Card, Empty } from "../parts/notes.tsx";
+import type { Drawn } from "../worker/queries.ts";
 
 const FONT_SIZE = 40;
 /** The width of a glyph's cell and the height of the arcs above it, in pixels. */
@@ -13,7 +14,7 @@ const ARCS = 22;
 /** How many glyphs are drawn on each side of a match. */
 const CONTEXT = 5;
 
-function describe(step: Step, shaped: Shaped): string {
+function describe(step: Step, shaped: Drawn): string {
   const names = step.matched.map(
     (index) => outlineOf(shaped, step.before[index]?.glyph ?? 0)?.name,
   );
@@ -21,7 +22,7 @@ function describe(step: Step, shaped: Shaped): string {
   return `${indent}${step.feature} · ${step.kind} · ${names.join(" ")}`;
 }
 
-export function Steps({ shaped }: { shaped: Shaped }) {
+export function Steps({ shaped }: { shaped: Drawn }) {
   const [chosen, setChosen] = useState(0);
   const { steps } = shaped;
   const index = Math.min(chosen, steps.length - 1);
@@ -113,7 +114,7 @@ function component({ ligatureId, component, ligatureBase }: StepGlyph): string {
 }
 
 interface CellsProps {
-  shaped: Shaped;
+  shaped: Drawn;
   glyphs: StepGlyph[];
   start: number;
   end: number;

@@ -10,6 +10,7 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
   const { inspection, output, source } = project;
   const glyphPatches = inspection.glyphPatchSets.flatMap((set) => set.patches);
   const problems = inspection.problems.map(({ url, message }) => `Patch ${url}: ${message}`);
+  const notes = output ? [...output.report.notes, ...output.report.warnings] : [];
   const figures = [
     ["Initial font", size(inspection.initialBytes), "Every visitor loads it"],
     [
@@ -48,7 +49,7 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
         {output ? (
           <Card
             title="Use it on your site"
-            lead={`The ZIP has the font, ${patches(inspection.patchCount)}, the stylesheet, the loader and an example page. Put them on any static server, and add two lines to your pages.`}
+            lead={`The ZIP has ${output.fontCount > 1 ? `all ${output.fontCount} fonts with their patches, one stylesheet for them` : `the font, ${patches(inspection.patchCount)}, the stylesheet`}, the loader and an example page. Put them on any static server, and add two lines to your pages.`}
           >
             <pre>
               <code>{pageLines(output.stylesheet)}</code>
@@ -67,11 +68,11 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
           </Card>
         )}
       </div>
-      {!!output?.report.warnings.length && (
+      {notes.length > 0 && (
         <Card title="Notes from the encoder">
           <ul class="notes">
-            {output.report.warnings.map((warning) => (
-              <li>{sentence(warning)}</li>
+            {notes.map((note) => (
+              <li>{sentence(note)}</li>
             ))}
           </ul>
         </Card>
@@ -83,26 +84,37 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
 type Report = NonNullable<Project["output"]>["report"];
 
 function Comparison({ report, onTry }: { report: Report; onTry: () => void }) {
-  const { initialBytes, expectedVisit: visit, wholeWoff2Bytes: whole } = report;
-  const width = (bytes: number) => ({ width: `${(100 * bytes) / Math.max(whole, visit.bytes)}%` });
+  const { initialBytes, loader, firstVisit, wholeWoff2Bytes: whole } = report;
+  const longest = Math.max(whole, firstVisit.long.bytes);
+  const width = (bytes: number) => ({ width: `${(100 * bytes) / longest}%` });
+  const visits = [
+    ["Short page", firstVisit.short],
+    ["Typical page", firstVisit.typical],
+    ["Very long page", firstVisit.long],
+  ] as const;
   return (
     <Card
       title={
-        visit.bytes < whole
-          ? `A first visit loads about ${percent(visit.bytes, whole)} of the whole font`
-          : "This font is best served whole"
+        report.plainWoff2IsBetter || report.patchCount === 0
+          ? "A plain WOFF2 would serve this font better"
+          : `A first visit loads about ${percent(firstVisit.typical.bytes, whole)} of the whole font`
       }
-      lead="An estimate for a typical page of this audience, from how often each character occurs."
+      lead="Estimates for this audience, from how often each character occurs. They count the loader, which a site needs once for all its fonts."
     >
       <dl class="comparison">
-        <dt>Expected visit</dt>
-        <dd>
-          <span class="bar initial" style={width(initialBytes)} />
-          <span class="bar glyph-keyed" style={width(Math.max(visit.bytes - initialBytes, 0))} />
-        </dd>
-        <dd>
-          <strong>{size(visit.bytes)}</strong> in {count(visit.requests, "request")}
-        </dd>
+        {visits.map(([name, { bytes, requests }]) => (
+          <>
+            <dt>{name}</dt>
+            <dd>
+              <span class="bar loader" style={width(loader.bytes)} />
+              <span class="bar initial" style={width(initialBytes)} />
+              <span class="bar glyph-keyed" style={width(bytes - loader.bytes - initialBytes)} />
+            </dd>
+            <dd>
+              <strong>{size(bytes)}</strong> in {count(requests, "request")}
+            </dd>
+          </>
+        ))}
         <dt>Whole WOFF2</dt>
         <dd>
           <span class="bar" style={width(whole)} />
@@ -113,6 +125,9 @@ function Comparison({ report, onTry }: { report: Report; onTry: () => void }) {
       </dl>
       <div class="row spread">
         <ul class="legend">
+          <li>
+            <span class="swatch loader" /> Loader
+          </li>
           <li>
             <span class="swatch initial" /> Initial font
           </li>

@@ -42,7 +42,7 @@ export function Welcome({ onChoose, onOpen, onSample }: Props) {
 
       <section class="dropzone" aria-label="Start with your own font">
         <p>
-          <strong>Drop a font anywhere on this page</strong>
+          <strong>Drop a font or a whole family anywhere on this page</strong>
           <span class="muted">
             TTF, OTF, WOFF, WOFF2 or a collection. It stays on your machine.
           </span>

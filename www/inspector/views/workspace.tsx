@@ -58,7 +58,7 @@ export function Workspace({ project, onSource }: Props) {
         </div>
         {output ? (
           <button class="primary" onClick={() => save(output.zip)}>
-            Download
+            {output.fontCount > 1 ? `Download all ${output.fontCount}` : "Download"}
           </button>
         ) : (
           <FileButton onFiles={([file]) => onSource(file)}>

@@ -1,10 +1,16 @@
 // Reads files, ZIPs and URLs, and writes the ZIP that the user takes away.
 
-import { strToU8, unzipSync, zipSync } from "fflate";
-import type { Encoding, EncodingFile } from "../../encoder/index.ts";
+import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
+import type { EncodingFile } from "../../encoder/index.ts";
 import { messageOf } from "../../loader/error.ts";
 import type { FolderFile } from "../project.ts";
-import { examplePage, FONT_FOLDER, LOADER_FILES, LOADER_FOLDER } from "./example-page.ts";
+import {
+  examplePage,
+  FONT_FOLDER,
+  LOADER_FOLDER,
+  LOADER_LIST,
+  type Specimen,
+} from "./example-page.ts";
 
 /** The library's own limit, checked here so that a huge file is not read first. */
 const MAX_FILE_BYTES = 256 * 2 ** 20;
@@ -67,17 +73,21 @@ export async function openFolder(files: FolderFile[]): Promise<Folder> {
   }
 }
 
-/** A site that works from any static server: the encoding, the loader and an example page. */
-export async function zipSite(encoding: Encoding, sampleText: string): Promise<File> {
-  const { font, stylesheet, patches, report } = encoding;
+/** A site that works from any static server: the encodings, the loader and an example page. */
+export async function zipSite(
+  files: EncodingFile[],
+  stylesheet: string,
+  specimens: Specimen[],
+): Promise<File> {
   const entries: Record<string, Uint8Array> = {
-    "index.html": strToU8(examplePage(report.family, stylesheet.path, sampleText)),
+    "index.html": strToU8(examplePage(stylesheet, specimens)),
   };
-  for (const name of LOADER_FILES) {
-    entries[LOADER_FOLDER + name] = await read(new URL(LOADER_FOLDER + name, import.meta.url));
+  const readLoader = (name: string) => read(new URL(LOADER_FOLDER + name, import.meta.url));
+  for (const name of JSON.parse(strFromU8(await readLoader(LOADER_LIST))) as string[]) {
+    entries[LOADER_FOLDER + name] = await readLoader(name);
   }
-  for (const { path, bytes } of [font, stylesheet, ...patches]) entries[FONT_FOLDER + path] = bytes;
+  for (const { path, bytes } of files) entries[FONT_FOLDER + path] = bytes;
   // Fonts and patches are compressed already.
   const zip = zipSync(entries, { level: 0 });
-  return new File([zip], font.path.replace(/\.woff2$/, ".zip"), { type: "application/zip" });
+  return new File([zip], stylesheet.replace(/\.css$/, ".zip"), { type: "application/zip" });
 }

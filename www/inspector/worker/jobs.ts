@@ -1,12 +1,13 @@
 // The long tasks. Each runs in a worker of its own, which Cancel ends.
 
 import * as encoder from "../../encoder/index.ts";
-import { describe, extend } from "../../encoder/preview.ts";
-import type { Content, FolderFile, Project, Settings, Source } from "../project.ts";
+import { combineStylesheets, describe, extend, nameFonts } from "../../encoder/preview.ts";
+import { messageOf } from "../../loader/error.ts";
+import type { Content, FolderFile, FontFile, Project, Settings, Source } from "../project.ts";
 import { sampleText } from "../sample-text.ts";
 import { openFolder, read, zipSite } from "./files.ts";
 import type { OnProgress } from "./main.ts";
-import { fromFolder, fromUrl } from "./open.ts";
+import { fromFolder, fromUrl, type Opened } from "./open.ts";
 
 const STAGES: Record<encoder.EncodeProgress["stage"], string> = {
   depend: "Following the font’s rules",
@@ -22,54 +23,111 @@ export async function faces(location: Blob | string): Promise<string[]> {
 }
 
 async function encoderOptions(settings: Settings): Promise<encoder.EncodeOptions> {
-  const { language, text, siteFiles, plan, mode, jumpAhead, usePrefetchLists, segmentSize } =
-    settings;
+  const { language, text, siteFiles, plan, ...others } = settings;
+  const { jumpAhead, usePrefetchLists } = others;
   if (plan) return { plan: await read(plan), jumpAhead, usePrefetchLists };
   const corpus: encoder.EncodeOptions["corpus"] = [];
   for (const file of siteFiles) corpus.push({ path: file.name, bytes: await read(file) });
   if (text.trim()) corpus.push({ path: "text.txt", bytes: text });
-  return {
-    language: language.trim() || undefined,
-    corpus,
-    mode,
-    jumpAhead,
-    usePrefetchLists,
-    segmentSize,
-  };
+  return { ...others, language: language.trim() || undefined, corpus };
 }
 
+/** Encodes fonts for one folder. In a family, a font that fails is left out with a warning. */
 export async function encode(
-  input: { name: string; location: Blob | string; face: number; settings: Settings },
+  { files, face, settings }: { files: FontFile[]; face: number; settings: Settings },
+  onProgress: OnProgress,
+): Promise<Project[]> {
+  const options = await encoderOptions(settings);
+  const fonts = await Promise.all(
+    files.map(async ({ name, location }) => ({ fileName: name, bytes: await read(location) })),
+  );
+  const names = await nameFonts(
+    fonts.map(({ bytes }) => bytes),
+    face,
+  );
+  const members = [];
+  const warnings: string[] = [];
+  for (const [index, { fileName, bytes }] of fonts.entries()) {
+    const name = names[index] ?? undefined;
+    // Families often come in several formats.
+    if (name && names.indexOf(name) < index) continue;
+    const prefix =
+      fonts.length > 1 ? `${name ?? fileName} (${index + 1} of ${fonts.length}): ` : "";
+    try {
+      const encoding = await encoder.encode(bytes, {
+        ...options,
+        face,
+        name,
+        onProgress: (progress) =>
+          onProgress({ ...progress, stage: prefix + STAGES[progress.stage] }),
+      });
+      const { font, summary } = await describe(bytes, face);
+      members.push({ encoding, source: { bytes: font, summary, fileName } });
+    } catch (error) {
+      if (fonts.length === 1) throw error;
+      warnings.push(`the font ${fileName} is left out: ${messageOf(error)}`);
+    }
+  }
+  if (members.length === 0) throw new Error(warnings[0]);
+  onProgress({ stage: "Packing" });
+  return pack(members, warnings);
+}
+
+/** Makes one ZIP of all the encodings, and a project of each. */
+async function pack(
+  members: { encoding: encoder.Encoding; source: Source }[],
+  warnings: string[],
+): Promise<Project[]> {
+  const encodings = members.map(({ encoding }) => encoding);
+  const files = encodings.flatMap((it) => [it.font, it.stylesheet, ...it.patches]);
+  let stylesheet = encodings[0]?.stylesheet.path ?? "";
+  if (members.length > 1) {
+    const combined = await combineStylesheets(
+      encodings.map(({ stylesheet: { path, bytes } }) => [
+        path.replace(/\.css$/, ""),
+        new TextDecoder().decode(bytes),
+      ]),
+    );
+    stylesheet = combined.path;
+    files.push({ path: stylesheet, bytes: new TextEncoder().encode(combined.text) });
+    warnings.push(...combined.warnings);
+  }
+  const samples = members.map(({ encoding, source }) => ({
+    name: encoding.font.path.replace(/\.woff2$/, ""),
+    family: encoding.report.family,
+    rule: new TextDecoder().decode(encoding.stylesheet.bytes),
+    text: sampleText(source.summary),
+  }));
+  const zip = await zipSite(files, stylesheet, samples);
+
+  const projects = [];
+  for (const { encoding, source } of members) {
+    const { font, patches, report } = encoding;
+    const inspection = await encoder.inspect({ font, patches });
+    const output = { report, fontCount: members.length, stylesheet, zip };
+    projects.push({ files: { font, patches }, inspection, source, warnings, output });
+  }
+  return projects;
+}
+
+export async function open(
+  from: FolderFile[] | string,
+  onProgress: OnProgress,
+): Promise<{ projects: Project[] } | { toEncode: FontFile[] }> {
+  const found =
+    typeof from === "string"
+      ? { encodings: [await fromUrl(from, onProgress)] }
+      : await fromFolder(await openFolder(from), onProgress);
+  if ("toEncode" in found) return found;
+  const projects = [];
+  for (const opened of found.encodings) projects.push(await toProject(opened, onProgress));
+  return { projects };
+}
+
+async function toProject(
+  { files, source, warnings }: Opened,
   onProgress: OnProgress,
 ): Promise<Project> {
-  const { name, location, face, settings } = input;
-  const font = await read(location);
-  const encoding = await encoder.encode(font, {
-    ...(await encoderOptions(settings)),
-    face,
-    onProgress: (progress) => onProgress({ ...progress, stage: STAGES[progress.stage] }),
-  });
-  onProgress({ stage: "Packing" });
-  const { report, stylesheet, ...files } = encoding;
-  const { font: bytes, summary } = await describe(font, face);
-  return {
-    files,
-    inspection: await encoder.inspect(files),
-    source: { bytes, summary, fileName: name },
-    warnings: [],
-    output: {
-      report,
-      stylesheet: stylesheet.path,
-      zip: await zipSite(encoding, sampleText(summary)),
-    },
-  };
-}
-
-export async function open(from: FolderFile[] | string, onProgress: OnProgress): Promise<Project> {
-  const { files, source, warnings } =
-    typeof from === "string"
-      ? await fromUrl(from, onProgress)
-      : await fromFolder(await openFolder(from), onProgress);
   onProgress({ stage: "Following the patch graph" });
   const inspection = await encoder.inspect(files);
   if (source) return { files, inspection, source, warnings };

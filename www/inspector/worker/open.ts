@@ -1,13 +1,13 @@
-// Finds an encoding in a folder or at a URL.
+// Finds the encodings in a folder or at a URL, or else the fonts to encode.
 
-import { type Bytes, collectPatches, type EncodingFiles } from "../../encoder/index.ts";
+import { type Bytes, collectPatches, type EncodingFiles, faces } from "../../encoder/index.ts";
 import { describe } from "../../encoder/preview.ts";
 import { messageOf } from "../../loader/error.ts";
-import type { Source } from "../project.ts";
+import type { FontFile, Source } from "../project.ts";
 import { fetchBytes, type Folder, read } from "./files.ts";
 import type { OnProgress } from "./main.ts";
 
-const FONT_FILE = /(^|\/)[^./][^/]*\.(woff2?|ttf|otf)$/i;
+const FONT_FILE = /(^|\/)[^./][^/]*\.(woff2?|[ot]t[fc])$/i;
 /** Gives paths in a folder the rules of URLs. Nothing is fetched from it. */
 const FOLDER_URL = "folder://files/";
 
@@ -49,34 +49,38 @@ function resolve(url: string, fontPath: string): string | undefined {
   }
 }
 
-export async function fromFolder(folder: Folder, onProgress: OnProgress): Promise<Opened> {
+/** The encodings in a folder. If it has none, its fonts are what the user wants encoded. */
+export async function fromFolder(
+  folder: Folder,
+  onProgress: OnProgress,
+): Promise<{ encodings: Opened[] } | { toEncode: FontFile[] }> {
   const warnings: string[] = [];
   const fonts = [];
+  const toEncode: FontFile[] = [];
   for (const [path, readFile] of [...folder].sort(([a], [b]) => (a < b ? -1 : 1))) {
     if (!FONT_FILE.test(path)) continue;
     try {
       const file = await readFile();
-      fonts.push({ path, file, ...(await describe(file)) });
+      toEncode.push({ name: path, location: new Blob([file]) });
+      fonts.push({ path, file, ...(await describe(file)), style: (await faces(file))[0]?.style });
     } catch (error) {
       warnings.push(`the font ${path} cannot be read: ${messageOf(error)}`);
     }
   }
-  const [initial, ...others] = fonts.filter(({ incremental }) => incremental);
-  if (!initial) {
-    const advice = "To encode a font, give that one file alone";
-    throw new Error(warnings[0] ?? `none of the files is an incremental font. ${advice}`);
+  if (fonts.length === 0) throw new Error(warnings[0] ?? "none of the files is a font");
+
+  const encodings: Opened[] = [];
+  for (const initial of fonts.filter(({ incremental }) => incremental)) {
+    const font = { path: initial.path.split("/").pop() ?? "", bytes: initial.file };
+    const readPatch = async (url: string) => folder.get(resolve(url, initial.path) ?? "")?.();
+    const files = await withPatches(font, readPatch, onProgress);
+
+    const { family } = initial.summary;
+    const [match, rival] = fonts.filter(
+      (it) => !it.incremental && it.summary.family === family && it.style === initial.style,
+    );
+    const source = match && { bytes: match.font, summary: match.summary, fileName: match.path };
+    encodings.push({ files, warnings: [...warnings], source: rival ? undefined : source });
   }
-  warnings.push(
-    ...others.map(({ path }) => `this is ${initial.path}. To see ${path}, open it alone`),
-  );
-
-  const font = { path: initial.path.split("/").pop() ?? "", bytes: initial.file };
-  const readPatch = async (url: string) => folder.get(resolve(url, initial.path) ?? "")?.();
-  const files = await withPatches(font, readPatch, onProgress);
-
-  const { family } = initial.summary;
-  const [source, rival] = fonts.filter((it) => !it.incremental && it.summary.family === family);
-  if (!source || rival) return { files, warnings };
-  const { font: bytes, summary, path } = source;
-  return { files, warnings, source: { bytes, summary, fileName: path } };
+  return encodings.length > 0 ? { encodings } : { toEncode };
 }

@@ -24,11 +24,23 @@ function project(): NonNullable<typeof held> {
   return held;
 }
 
+/** A shaped text, with the pictures of its colour glyphs. */
+export type Drawn = encoder.Shaped & { pictures: preview.Picture[] };
+
+async function withPictures(
+  font: Uint8Array,
+  shaped: encoder.Shaped,
+  axes?: Content["axes"],
+): Promise<Drawn> {
+  const glyphs = shaped.outlines.map(({ glyph }) => glyph);
+  return { ...shaped, pictures: await preview.pictures(font, glyphs, axes) };
+}
+
 /** A line of text, shaped with both fonts. */
 export interface Line {
   text: string;
-  extended: encoder.Shaped;
-  source: encoder.Shaped;
+  extended: Drawn;
+  source: Drawn;
   /** The clusters that do not look the same. */
   differences: number[];
 }
@@ -44,8 +56,10 @@ export interface Visit {
 }
 
 /** What each cluster looks like. Glyph ids are left out, since an encoder may renumber them. */
-function looks({ glyphs, outlines }: encoder.Shaped): Map<number, string> {
+function looks({ glyphs, outlines, pictures }: Drawn): Map<number, string> {
   const paths = new Map(outlines.map(({ glyph, path }) => [glyph, path]));
+  // A glyph of the SVG table is in a document with others, whose markup an encoder may rearrange.
+  for (const { glyph, svg } of pictures) paths.set(glyph, svg.includes("<style>") ? "SVG" : svg);
   const clusters = new Map<number, string>();
   for (const { glyph, cluster, ...position } of glyphs) {
     clusters.set(
@@ -69,8 +83,9 @@ export async function visit(content: Content): Promise<Visit> {
 
   const lines: Line[] = [];
   for (const text of drawn) {
-    const extended = await encoder.shape(font, text, options);
-    const source = await encoder.shape(project().source, text, options);
+    const draw = async (it: Uint8Array) =>
+      withPictures(it, await encoder.shape(it, text, options), axes);
+    const [extended, source] = [await draw(font), await draw(project().source)];
     const [found, expected] = [looks(extended), looks(source)];
     const clusters = [...new Set([...found.keys(), ...expected.keys()])];
     const differences = clusters.filter((cluster) => found.get(cluster) !== expected.get(cluster));
@@ -91,9 +106,10 @@ export function explain(input: { text: string; features: string[] }): Promise<en
 }
 
 /** Some glyphs of the source, with the metrics to draw them by. */
-export async function outlines(glyphs: number[]): Promise<encoder.Shaped> {
+export async function outlines(glyphs: number[]): Promise<Drawn> {
   const { source } = project();
-  return { ...(await encoder.shape(source, "")), outlines: await preview.outlines(source, glyphs) };
+  const metrics = await encoder.shape(source, "");
+  return withPictures(source, { ...metrics, outlines: await preview.outlines(source, glyphs) });
 }
 
 /** The glyphs that a text is set in. */
@@ -104,7 +120,7 @@ export async function glyphsOf(text: string): Promise<number[]> {
 
 export interface Trace {
   /** Only the behaviour that was asked for has its steps. */
-  results: { behaviour: encoder.Behaviour; shaped: encoder.Shaped }[];
+  results: { behaviour: encoder.Behaviour; shaped: Drawn }[];
   rules?: Omit<encoder.AddedRules, "font">;
   /** What is wrong with the rules. The text is then shaped without them. */
   rulesError?: string;
@@ -138,7 +154,7 @@ export async function trace(input: {
     });
     if (text !== input.text)
       shaped.warnings.push(`only ${TRACED_CHARACTERS} characters are traced`);
-    traced.results.push({ behaviour, shaped });
+    traced.results.push({ behaviour, shaped: await withPictures(font, shaped, input.axes) });
   }
   return traced;
 }

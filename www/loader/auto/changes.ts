@@ -1,6 +1,12 @@
 // Notices whatever may have changed the page's text or its style, and says where.
 
-import { isSmall } from "./scanner.ts";
+import { TEXT_DECLARATION } from "./css.ts";
+import { hook } from "./hooks.ts";
+import { farSelectors, matches, select } from "./lessons.ts";
+import { closedRoots, isSmall } from "./scanner.ts";
+
+/** Five texts, and the comments that server rendering puts between them. */
+const MAX_NAME_NODES = 9;
 
 /** Takes a node to look at again, with its descendants or alone. */
 export type Rescan = (node: Node, isDeep?: boolean) => void;
@@ -18,8 +24,22 @@ const STATE_EVENTS = [
   "pointerdown",
   "pointerover",
 ];
-/** Declarations that can change what text is drawn, or with which glyphs. */
-const TEXT_DECLARATION = /(--|font|text-|content|display|list|quotes|hyphen|clamp|all:)[^;]*/g;
+/** These are watched even in stylesheets that we cannot read. */
+const USUAL_QUERIES = [
+  "(prefers-color-scheme:dark)",
+  "(prefers-contrast)",
+  "(forced-colors)",
+  "print",
+];
+
+export interface Watcher {
+  /** Adds a shadow root to the watch. */
+  shadowRoot(root: ShadowRoot): void;
+  /** Adds an element whose size container queries ask about. */
+  container(element: Element): void;
+  /** Rescans the elements that a far-reaching selector has begun or ceased to match. */
+  checkSelectors(): void;
+}
 
 /**
  * Selectors such as `+`, `:has()` and `:hover` let one element restyle others, nearly always within
@@ -60,42 +80,54 @@ function rescanMutation(record: MutationRecord, rescan: Rescan): void {
     const isStyle = node instanceof HTMLStyleElement || parent instanceof HTMLStyleElement;
     const root = isStyle && node.getRootNode();
     if (root instanceof ShadowRoot) rescan(root.host);
-    else rescan(parent instanceof HTMLTextAreaElement ? parent : node);
+    // A template may write an icon's name as a few text nodes, which must be read together.
+    else if (node instanceof Text && parent?.childNodes[1] && !parent.childNodes[MAX_NAME_NODES]) {
+      rescan(parent, false);
+    } else rescan(parent instanceof HTMLTextAreaElement ? parent : node);
   }
 }
 
-/** Setting a control's value from a script fires no event and changes no attribute. */
-function watchValues(rescan: Rescan): void {
-  for (const { prototype } of [HTMLInputElement, HTMLTextAreaElement]) {
-    const original = Object.getOwnPropertyDescriptor(prototype, "value");
-    Object.defineProperty(prototype, "value", {
-      set(this: Element, value: unknown) {
-        original?.set?.call(this, value);
-        rescan(this);
-      },
-    });
+/** Scripts can change these with no event and no mutation. */
+function watchScripts(rescan: Rescan, animate: (element: Element) => void): void {
+  const around = (element: Element) => rescanAround(element, rescan);
+  const values = "value checked selected selectedIndex setRangeText stepUp stepDown";
+  for (const type of [
+    HTMLInputElement,
+    HTMLTextAreaElement,
+    HTMLSelectElement,
+    HTMLOptionElement,
+  ]) {
+    hook<Element>(type.prototype, values, around);
   }
-}
-
-/** Nor does anything announce a shadow root on an element that is already in the page. */
-function watchShadowRoots(rescan: Rescan): void {
-  const attach = Reflect.get<Element, "attachShadow">(Element.prototype, "attachShadow");
-  Element.prototype.attachShadow = function (init) {
-    rescan(this);
-    return attach.call(this, init);
+  hook(Element.prototype, "attachShadow", (host, root) => {
+    closedRoots.set(host, root as ShadowRoot);
+    rescan(host);
+  });
+  // Defining an element makes `:defined` match.
+  hook(CustomElementRegistry.prototype, "define", (_, __, [name]) => {
+    for (const element of select(String(name))) rescan(element);
+  });
+  const adopted = ({ host }: ShadowRoot) => rescan(host);
+  hook(ShadowRoot.prototype, "adoptedStyleSheets", adopted);
+  hook(ShadowRoot.prototype, "adoptedStyleSheets", adopted, undefined, "get");
+  hook(Element.prototype, "animate", animate);
+  const ofEffect = (effect: AnimationEffect | null) => {
+    if (effect instanceof KeyframeEffect && effect.target) animate(effect.target);
   };
+  hook(Animation.prototype, "play pause reverse effect", ({ effect }) => ofEffect(effect));
+  hook(KeyframeEffect.prototype, "setKeyframes", ofEffect);
 }
 
-/** Starts to watch the document. Returns the function that adds a shadow root to the watch. */
-export function watchChanges(rescan: Rescan): (root: ShadowRoot) => void {
+/** Starts to watch the document. `animate` is told of elements that may have a new animation. */
+export function watchChanges(rescan: Rescan, animate: (element: Element) => void): Watcher {
   const observer = new MutationObserver((records) => {
     for (const record of records) rescanMutation(record, rescan);
   });
-  const roots = new WeakSet<Node>();
+  const watched = new WeakSet<Node>();
 
   function watch(root: Document | ShadowRoot): void {
-    if (roots.has(root)) return;
-    roots.add(root);
+    if (watched.has(root)) return;
+    watched.add(root);
     const options = { subtree: true, childList: true, characterData: true };
     observer.observe(root, { ...options, attributeOldValue: true });
     // Not all events bubble or leave a shadow tree, so each root captures its own.
@@ -107,8 +139,9 @@ export function watchChanges(rescan: Rescan): (root: ShadowRoot) => void {
     };
     for (const type of STATE_EVENTS) on(type, (element) => rescanAround(element, rescan));
     for (const type of ["reset", "slotchange", "toggle"]) on(type, (element) => rescan(element));
+    for (const type of ["animationstart", "transitionrun"]) on(type, animate);
     on("transitionend", (element, event) => {
-      if ((event as TransitionEvent).propertyName.startsWith("font")) rescan(element);
+      if (/^(font|--)/.test((event as TransitionEvent).propertyName)) rescan(element);
     });
     on("load", (element) => {
       if (root instanceof ShadowRoot && "sheet" in element) rescan(root.host);
@@ -116,16 +149,40 @@ export function watchChanges(rescan: Rescan): (root: ShadowRoot) => void {
   }
 
   watch(document);
-  watchValues(rescan);
-  watchShadowRoots(rescan);
-  // Media and container queries, and sizes that follow the viewport.
+  watchScripts(rescan, animate);
+  USUAL_QUERIES.forEach(matches);
+  // Container queries, and sizes that follow the viewport.
   let timer: number | undefined;
-  addEventListener("resize", () => {
+  const resized = new Set<Element>();
+  const rescanSoon = (element: Element) => {
+    resized.add(element);
     clearTimeout(timer);
-    timer = window.setTimeout(() => rescan(document.documentElement), RESIZE_PAUSE_MS);
+    timer = window.setTimeout(() => {
+      for (const it of resized) rescan(it);
+      resized.clear();
+    }, RESIZE_PAUSE_MS);
+  };
+  addEventListener("resize", () => rescanSoon(document.documentElement));
+  const containers = new ResizeObserver((entries) => {
+    for (const { target } of entries) rescanSoon(target);
   });
   addEventListener("hashchange", () => {
-    for (const target of document.querySelectorAll(":target")) rescan(target);
+    for (const target of select(":target")) rescan(target);
   });
-  return watch;
+
+  const matched = new Map<string, Set<Element>>();
+  return {
+    shadowRoot: watch,
+    container(element) {
+      if (!watched.has(element)) containers.observe(element);
+      watched.add(element);
+    },
+    checkSelectors() {
+      for (const selector of farSelectors) {
+        const [old, now] = [matched.get(selector), new Set(select(selector))];
+        matched.set(selector, now);
+        for (const it of old ? [...old, ...now] : []) if (old?.has(it) !== now.has(it)) rescan(it);
+      }
+    },
+  };
 }

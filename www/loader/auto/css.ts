@@ -3,6 +3,10 @@
 /** A quoted string, as a part of a regular expression. */
 export const STRING = String.raw`"(?:\\[^]|[^"\\])*"|'(?:\\[^]|[^'\\])*'`;
 
+/** Declarations that can change what text is drawn, or with which glyphs. */
+export const TEXT_DECLARATION =
+  /(--|font|text-|content|display|list|quotes|hyphen|clamp|anim|all:)[^;]*/g;
+
 const LAST_CODEPOINT = 0x10ffff;
 
 /** The text of a string or an identifier. */

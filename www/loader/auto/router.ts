@@ -1,9 +1,10 @@
 // Sends each piece of text to the fonts that CSS would draw it with.
 
 import { familyNames } from "./css.ts";
+import { facesOf } from "./family.ts";
 import { match } from "./matching.ts";
-import { facesOf, type PageFont } from "./page-font.ts";
-import { track } from "./report.ts";
+import type { PageFont } from "./page-font.ts";
+import { trackWork } from "./report.ts";
 import { readStyle, type TextStyle } from "./style.ts";
 import type { TextSink } from "./text.ts";
 
@@ -38,7 +39,7 @@ async function route(clusters: string[], style: TextStyle, candidates: Candidate
     await font.load(own, style);
     if (later.length > 0) void route(await font.lacking(own), style, later);
   };
-  await track(passOn());
+  await trackWork(passOn());
 }
 
 export class Router implements TextSink {
@@ -64,14 +65,15 @@ export class Router implements TextSink {
   add(computed: CSSStyleDeclaration, text: string): void {
     const run = this.#runOf(computed);
     const [first] = run.candidates;
-    for (const cluster of text.match(CLUSTER) ?? []) {
+    const keys = run.candidates.map(({ font }) => font.iconKeys(text)).join("");
+    for (const cluster of (text + keys).match(CLUSTER) ?? []) {
       if (run.seen.has(cluster)) continue;
       run.seen.add(cluster);
       const fresh = this.#fresh.get(run) ?? [];
       fresh.push(cluster);
       this.#fresh.set(run, fresh);
       // The initial font can load while the scan goes on.
-      if (first?.isFirst && first.font.declares(cluster)) void first.font.open();
+      if (first?.isFirst && first.font.declares(cluster)) void first.font.prepare();
     }
   }
 

@@ -1,55 +1,62 @@
-// Reads the @font-face rules that have tech(incremental) out of a stylesheet's text.
+// Reads @font-face rules, and among them those that have tech(incremental).
 //
-// Chromium drops such a source as it parses, so the page's own copy of the rule is of no use. We
-// turn the tech into a mark on the URL, and leave the parsing of the result to the browser.
+// A browser without IFT drops such a source as it parses, so the page's own copy of the rule is of
+// little use. We wrap the whole `src` in a local() name, which every browser keeps and none loads,
+// and leave the parsing of the result to the browser.
 
 import { STRING, unquote } from "./css.ts";
 
-/** An @font-face rule whose font is incremental. */
+/** One of the places that a rule's `src` offers. */
+export interface Source {
+  /** As the FontFace constructor takes it. */
+  css: string;
+  /** Absolute. A local() source has none. */
+  url?: string;
+  isIncremental?: boolean;
+}
+
+/** An @font-face rule. */
 export interface Rule {
-  url: string;
   family: string;
   descriptors: FontFaceDescriptors;
-  /** The local() sources that come before the incremental one. */
-  localSources: string;
-  /** Whether a later source names a whole font, which the browser would turn to. */
-  hasWholeFont: boolean;
+  sources: Source[];
   /** The media queries that must all match. */
   media: string[];
+  /** Whether the page's own copy is wrapped, so that the browser can load none of its sources. */
+  isWrapped?: boolean;
+  /** Which patch each likely character loads, as our stylesheets say. */
+  patchIndex?: string;
 }
 
 const MARK = "incremental:";
 const URL_TOKEN = String.raw`url\(\s*(${STRING}|[^)\s]*)\s*\)`;
-const SOURCE = new RegExp(String.raw`${URL_TOKEN}(\s*format\([^)]*\))?\s*tech\(([^)]*)\)`, "gi");
+const SRC = new RegExp(String.raw`\bsrc\s*:((?:${URL_TOKEN}|${STRING}|[^;}"'])*)`, "gi");
+const SOURCE = new RegExp(
+  String.raw`${URL_TOKEN}(\s*format\([^)]*\))?(?:\s*tech\(([^)]*)\))?|local\((?:${STRING}|[^)])*\)`,
+  "gi",
+);
 const IMPORT = new RegExp(String.raw`@import\s*(?:${URL_TOKEN}|(${STRING}))([^;]*)`, "gi");
+const INCREMENTAL = /tech\([^)]*incremental/i;
+/** The condition by which our stylesheets hide the rule from browsers that claim every tech. */
+const OUR_CONDITION = /^not.*features-graphite/i;
+const PATCH_INDEX = /--iftkit-patches:\s*["']([^"']*)/;
 
-const DESCRIPTORS = {
-  ascentOverride: "ascent-override",
-  descentOverride: "descent-override",
-  featureSettings: "font-feature-settings",
-  lineGapOverride: "line-gap-override",
-  sizeAdjust: "size-adjust",
-  stretch: "font-stretch",
-  style: "font-style",
-  unicodeRange: "unicode-range",
-  variant: "font-variant",
-  variationSettings: "font-variation-settings",
-  weight: "font-weight",
-};
-
-function mark(source: string, url: string, format: string | undefined, techs: string): string {
-  const all = techs.toLowerCase().match(/[\w-]+/g) ?? [];
-  const others = all.filter((tech) => tech !== "incremental");
-  if (others.length === all.length) return source;
-  const marked = `url("${MARK}${encodeURIComponent(unquote(url))}")${format ?? ""}`;
-  return others.length > 0 ? `${marked} tech(${others.join()})` : marked;
+/** Wraps each `src` of some CSS that has an incremental source. */
+export function wrapSources(css: string): string {
+  if (!INCREMENTAL.test(css)) return css;
+  return css.replace(SRC, (declaration, value: string) => {
+    // With its brackets escaped as well, it is not wrapped a second time.
+    const escaped = encodeURIComponent(value).replaceAll("(", "%28");
+    return INCREMENTAL.test(value) ? `src:local("${MARK}${escaped}")` : declaration;
+  });
 }
 
 /** Parses a stylesheet without applying it or loading anything. */
 export function parse(css: string): CSSRuleList {
-  const sheet = new CSSStyleSheet();
+  // Being disabled tells the watcher of stylesheets that this one changes nothing.
+  const sheet = new CSSStyleSheet({ disabled: true });
   // Browsers warn about an @import here, but pass over an unknown rule in silence.
-  sheet.replaceSync(css.replace(IMPORT, "@unknown").replace(SOURCE, mark));
+  sheet.replaceSync(wrapSources(css.replace(IMPORT, "@unknown")));
   return sheet.cssRules;
 }
 
@@ -62,43 +69,78 @@ export function imports(css: string, base: string): { url: string; query: string
   });
 }
 
-/** The rules in a list and in its conditional groups, each with the media queries around it. */
+function isOurGroup(rule: CSSRule | null): boolean {
+  return rule instanceof CSSSupportsRule && OUR_CONDITION.test(rule.conditionText);
+}
+
+/** The rules in a list and all those within them, each with the media queries around it. */
 export function* flatten(rules: CSSRuleList, media: string[] = []): Generator<[CSSRule, string[]]> {
   for (const rule of rules) {
-    if (rule instanceof CSSStyleRule || !(rule instanceof CSSGroupingRule)) yield [rule, media];
-    else if (rule instanceof CSSMediaRule) {
-      yield* flatten(rule.cssRules, [...media, rule.media.mediaText]);
-    } else if (!(rule instanceof CSSSupportsRule) || CSS.supports(rule.conditionText)) {
-      yield* flatten(rule.cssRules, media);
+    if (rule instanceof CSSSupportsRule && !CSS.supports(rule.conditionText) && !isOurGroup(rule)) {
+      continue;
     }
+    yield [rule, media];
+    const { cssRules } = rule as Partial<CSSGroupingRule>;
+    if (!cssRules?.length) continue;
+    yield* flatten(cssRules, rule instanceof CSSMediaRule ? [...media, rule.conditionText] : media);
   }
 }
 
-/** A rule's family and its other descriptors, as the FontFace constructor takes them. */
-export function describe({ style }: CSSFontFaceRule): Pick<Rule, "family" | "descriptors"> {
-  const values = Object.entries(DESCRIPTORS).map(([key, css]) => [
-    key,
-    style.getPropertyValue(css),
-  ]);
-  return {
-    family: unquote(style.getPropertyValue("font-family")),
-    descriptors: Object.fromEntries(values.filter(([, value]) => value)) as FontFaceDescriptors,
-  };
+function sourcesOf(src: string, base: string): Source[] {
+  return [...src.matchAll(SOURCE)].flatMap(([css, token, format = "", list]): Source[] => {
+    if (token === undefined) return [{ css }];
+    const techs: string[] = list?.toLowerCase().match(/[\w-]+/g) ?? [];
+    const isUsable = (tech: string) => tech === "incremental" || CSS.supports(`font-tech(${tech})`);
+    const reference = unquote(token);
+    if (!URL.canParse(reference, base) || !techs.every(isUsable)) return [];
+    const url = new URL(reference, base).href;
+    const isIncremental = techs.includes("incremental");
+    return [{ css: `url(${JSON.stringify(url)})${format}`, url, isIncremental }];
+  });
 }
 
-/** Reads a rule that came from {@link parse}, if the first URL that it offers is incremental. */
-export function toRule(rule: CSSFontFaceRule, base: string, media: string[]): Rule | undefined {
-  const src = rule.style.getPropertyValue("src");
-  const [first, ...others] = src.matchAll(new RegExp(URL_TOKEN, "g"));
-  const marked = unquote(first?.[1] ?? "");
-  if (!marked.startsWith(MARK)) return undefined;
-  const reference = decodeURIComponent(marked.slice(MARK.length));
-  if (!URL.canParse(reference, base)) return undefined;
-  return {
-    ...describe(rule),
-    url: new URL(reference, base).href,
-    localSources: src.slice(0, first?.index).replace(/,\s*$/, ""),
-    hasWholeFont: others.some(([token]) => !token.includes(MARK)),
-    media,
-  };
+/** Reads a rule. `previous` is the one before it in its stylesheet. */
+export function toRule(
+  rule: CSSFontFaceRule,
+  base: string,
+  media: string[],
+  previous?: Rule,
+): Rule {
+  const values: Record<string, string> = {};
+  for (const name of rule.style) {
+    // The names that the FontFace constructor has for the descriptors.
+    const key = name
+      .replace("font-", "")
+      .replace("width", "stretch")
+      .replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    values[key] = rule.style.getPropertyValue(name);
+  }
+  const { family: quoted = "", src = "", ...descriptors } = values;
+  const family = unquote(quoted);
+  const wrapped = new RegExp(`^local\\("${MARK}(.*)"\\)$`).exec(src)?.[1];
+  let sources = sourcesOf(wrapped ? decodeURIComponent(wrapped) : src, base);
+  // In our stylesheets the source that the browser dropped is that of the plain rule before it.
+  if (!src && isOurGroup(rule.parentRule) && previous?.family === family) {
+    sources = previous.sources.map((source) => ({ ...source, isIncremental: true }));
+  }
+  const { conditionText = "" } = (rule.parentRule ?? {}) as Partial<CSSConditionRule>;
+  const patchIndex = PATCH_INDEX.exec(conditionText)?.[1];
+  return { family, descriptors, sources, media, isWrapped: !!wrapped, patchIndex };
+}
+
+/** The URL of a rule's font, if the first URL that it offers is incremental. */
+export function incrementalUrl({ sources }: Rule): string | undefined {
+  const first = sources.find((source) => source.url);
+  return first?.isIncremental ? first.url : undefined;
+}
+
+/** Whether a rule lets the browser itself draw with the initial font of an incremental one. */
+export function isPlainRuleOf(incremental: Rule, { family, sources: [first] }: Rule): boolean {
+  const url = first?.isIncremental ? undefined : first?.url;
+  return !!url && family === incremental.family && url === incrementalUrl(incremental);
+}
+
+/** What a rule says beside its sources. */
+export function describe({ family, descriptors }: Rule): string {
+  return JSON.stringify([family, Object.entries(descriptors).sort()]);
 }

@@ -1,14 +1,23 @@
 // Walks the parts of the page that may have changed, a slice of time at a go.
 
 import { nextTask, startSlice } from "../tasks.ts";
-import { nextFrame, track } from "./report.ts";
+import { nextFrame, trackWork } from "./report.ts";
 import { collect, collectExtras, type TextSink } from "./text.ts";
 
 export interface Listener extends TextSink {
   /** Called when a batch of text is complete. */
   flush(): void;
-  /** Called for every open shadow root that a scan meets. */
+  /** Called for every shadow root that a scan meets. */
   shadowRoot(root: ShadowRoot): void;
+  /** Called for every element that container queries can ask about. */
+  container(element: Element): void;
+}
+
+/** The shadow roots that were attached while we watched, which may be closed, by their hosts. */
+export const closedRoots = new WeakMap<Element, ShadowRoot>();
+
+function shadowOf(element: Element): ShadowRoot | undefined {
+  return element.shadowRoot ?? closedRoots.get(element);
 }
 
 /**
@@ -20,9 +29,9 @@ const BATCH_GROWTH = 8;
 const LONGEST_BATCH_MS = 4000;
 /** The most elements under one that we call small. */
 const SMALL = 48;
-/** A long text is read in pieces, which overlap so that no cluster is lost at a cut. */
+/** A long text is read in pieces, which overlap so that no cluster or icon is lost at a cut. */
 const PIECE_LENGTH = 8192;
-const PIECE_OVERLAP = 32;
+const PIECE_OVERLAP = 64;
 /** Elements whose children are not drawn as text, whatever their `display`. */
 const OPAQUE =
   /^(head|script|style|noscript|title|desc|metadata|textarea|iframe|canvas|video|audio)$/;
@@ -38,7 +47,7 @@ function parentOf(node: Node): Element | null {
 function* childrenOf(element: Element): Generator<void, Node[]> {
   const children = element instanceof HTMLSlotElement ? element.assignedNodes() : [];
   if (children.length > 0) return children;
-  const parent = element.shadowRoot ?? element;
+  const parent = shadowOf(element) ?? element;
   for (let child = parent.firstChild; child; child = child.nextSibling) {
     if (children.push(child) % SMALL === 0) yield;
     // The page has taken away our place in the list.
@@ -56,6 +65,7 @@ export class Scanner {
   /** The nodes to scan, each with whether its descendants are to be scanned too. */
   readonly #queue = new Map<Node, boolean>();
   #isRunning = false;
+  #isFirst = true;
   /** CSS can reveal an element with no change to the DOM, as in a menu that opens on hover. */
   readonly #hidden = new IntersectionObserver(
     (entries) => {
@@ -75,16 +85,18 @@ export class Scanner {
   /** Queues a node. The scan starts before the next frame, so a small change is never drawn blank. */
   add(node: Node, isDeep = true): void {
     if (!this.#queue.get(node)) this.#queue.set(node, isDeep);
-    if (!this.#isRunning) void track(this.#run());
+    if (!this.#isRunning) void trackWork(this.#run());
   }
 
   async #run(): Promise<void> {
     this.#isRunning = true;
     try {
-      await nextFrame();
+      // Later scans wait to collect a frame's changes, but the first is what the font waits for.
+      await (this.#isFirst ? Promise.resolve() : nextFrame());
       // Reading style now forces the frame's own work on it, which for a large change is long.
       const nodes = this.#queue.size > SMALL ? undefined : [...this.#queue.keys()];
-      if (!nodes?.every(isSmall)) await nextTask();
+      if (!nodes?.every(isSmall)) await (this.#isFirst ? nextFrame().then(nextTask) : nextTask());
+      this.#isFirst = false;
       const steps = this.#steps();
       let isOver = startSlice();
       let batch = FIRST_BATCH_MS;
@@ -138,14 +150,20 @@ export class Scanner {
     for (let element; (element = stack.pop()); yield) {
       // Whatever made it queue has happened by now, so this scan will do for it.
       if (isDeep) this.#queue.delete(element);
-      if (element.shadowRoot) this.#listener.shadowRoot(element.shadowRoot);
+      const shadow = shadowOf(element);
+      if (shadow) this.#listener.shadowRoot(shadow);
       const style = getComputedStyle(element);
       if (this.#isHidden(element, style)) continue;
+      if (style.containerType.includes("size")) this.#listener.container(element);
       collectExtras(this.#listener, element, style);
       if (OPAQUE.test(element.localName)) continue;
-      for (const child of (yield* childrenOf(element)).reverse()) {
+      const children = yield* childrenOf(element);
+      // Texts go in their order, since an icon's name may run on from one to the next.
+      for (const child of children) {
         if (child instanceof Text) yield* this.#text(child, element, style);
-        else if (isDeep && child instanceof Element) stack.push(child);
+      }
+      for (const child of children.reverse()) {
+        if (isDeep && child instanceof Element) stack.push(child);
       }
     }
   }

@@ -81,6 +81,18 @@ export function readStyle(computed: CSSStyleDeclaration): TextStyle {
   };
 }
 
+let shorthand: { font: string; style: CSSStyleDeclaration } | undefined;
+
+/** The style that a `font` shorthand stands for. A canvas draws many texts in a row with one. */
+export function styleOfShorthand(font: string): CSSStyleDeclaration {
+  if (shorthand?.font !== font) {
+    const { style } = document.createElement("b");
+    Object.assign(style, { font, textEmphasisStyle: "none" });
+    shorthand = { font, style };
+  }
+  return shorthand.style;
+}
+
 function featuresOf(style: TextStyle, face: FontFaceDescriptors): string[] {
   const keywords = style.variants.replace(/\(.*?\)/g, " ").split(/[ ,]+/);
   const set = new Map([...settings(face.featureSettings), ...settings(style.featureSettings)]);

@@ -106,7 +106,7 @@ const COUNTER = new RegExp(
 );
 
 /** What a `content` property writes. */
-function generated(content: string, style: CSSStyleDeclaration, element: Element): string {
+export function generated(content: string, style: CSSStyleDeclaration, element: Element): string {
   let text = strings(content);
   for (const [, ofOne, ofMany] of content.matchAll(COUNTER)) {
     text += counterText(ofOne ?? ofMany ?? "decimal");
@@ -133,7 +133,7 @@ function inputText(input: HTMLInputElement): string {
   return type === "image" ? input.alt : value;
 }
 
-/** The text of a form control or an image, which comes from its attributes or its state. */
+/** The text of a form control, an image or a formula that is in no text node. */
 function controlText(element: Element): string {
   if (element instanceof HTMLInputElement) return inputText(element);
   if (element instanceof HTMLTextAreaElement) return element.value;
@@ -141,6 +141,9 @@ function controlText(element: Element): string {
   if (element instanceof HTMLOptionElement || element instanceof HTMLOptGroupElement) {
     return element.label;
   }
+  // Browsers take these straight from the first font, whatever its range.
+  if (/^m(sqrt|root|enclose)$/.test(element.localName)) return "√";
+  if (element.localName === "mo") return "−";
   const isBroken = element instanceof HTMLImageElement && element.complete && !element.naturalWidth;
   return isBroken ? element.alt : "";
 }

@@ -1,0 +1,141 @@
+//! `iftkit extend`: runs the client on files on disk.
+
+use std::path::PathBuf;
+
+use clap::ArgGroup;
+use serde::Serialize;
+
+use super::console::{self, Result};
+use super::files::{read_file, write_file};
+use super::patches::Patches;
+use crate::client::{IncrementalFont, SubsetDefinition};
+
+/// Extend an IFT font with the patches beside it, as a browser would.
+#[derive(clap::Args)]
+#[command(group(ArgGroup::new("target").required(true).multiple(true)))]
+pub struct Args {
+    /// The initial font, or one extended earlier
+    #[arg(value_name = "IFT_FONT")]
+    font: PathBuf,
+    /// Where to write the extended OpenType font
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Text to extend the font for
+    #[arg(long, group = "target", allow_hyphen_values = true)]
+    text: Vec<String>,
+    /// A layout feature beyond the default ones, such as smcp
+    #[arg(long, group = "target", value_name = "TAG", value_delimiter = ',', value_parser = parse_feature)]
+    feature: Vec<String>,
+    /// A value or a range of a variation axis, such as wght=400 or wght=300:700
+    #[arg(long, group = "target", value_name = "TAG=VALUE", value_delimiter = ',', value_parser = parse_axis)]
+    axis: Vec<Axis>,
+    /// Expand the font fully
+    #[arg(long, group = "target")]
+    all: bool,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone)]
+struct Axis {
+    tag: String,
+    start: f32,
+    end: f32,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Report {
+    initial_bytes: usize,
+    patch_count: usize,
+    patch_bytes: usize,
+    extended_bytes: usize,
+    /// The patches of each round trip after that of the initial font.
+    round_trips: Vec<Vec<Patch>>,
+}
+
+#[derive(Serialize)]
+struct Patch {
+    url: String,
+    bytes: usize,
+}
+
+pub fn run(args: Args) -> Result {
+    let mut target = if args.all {
+        SubsetDefinition::all()
+    } else {
+        SubsetDefinition::new()
+    };
+    target.add_text(&args.text.concat());
+    for tag in &args.feature {
+        target.add_feature(tag)?;
+    }
+    for axis in &args.axis {
+        target.add_axis(&axis.tag, axis.start, axis.end)?;
+    }
+
+    let initial = read_file(&args.font)?;
+    let name = args.font.display();
+    let mut font = IncrementalFont::new(&initial).map_err(|error| format!("{name}: {error}"))?;
+    if !font.is_incremental() {
+        console::note(format_args!(
+            "warning: {name} has no patch map, so there is nothing to add"
+        ));
+    }
+    let patches = Patches::beside(&args.font);
+    let round_trips = font.extend_with(&target, |url| patches.read(url))?;
+    let extended = font.to_bytes();
+    write_file(&args.output, &extended)?;
+
+    let round_trips: Vec<Vec<Patch>> = round_trips
+        .into_iter()
+        .map(|trip| {
+            trip.into_iter()
+                .map(|patch| Patch {
+                    url: patch.url,
+                    bytes: patch.bytes,
+                })
+                .collect()
+        })
+        .collect();
+    let report = Report {
+        initial_bytes: initial.len(),
+        patch_count: round_trips.iter().map(Vec::len).sum(),
+        patch_bytes: round_trips.iter().flatten().map(|patch| patch.bytes).sum(),
+        extended_bytes: extended.len(),
+        round_trips,
+    };
+    console::report(&report, args.json, |report| {
+        format!(
+            "Initial font:  {} bytes\nPatches:       {} ({} bytes)\nRound trips:   {}\nExtended font: {} bytes",
+            report.initial_bytes,
+            report.patch_count,
+            report.patch_bytes,
+            report.round_trips.len(),
+            report.extended_bytes,
+        )
+    })
+}
+
+fn parse_feature(tag: &str) -> std::result::Result<String, crate::client::Error> {
+    SubsetDefinition::new().add_feature(tag)?;
+    Ok(tag.to_owned())
+}
+
+fn parse_axis(text: &str) -> std::result::Result<Axis, String> {
+    let usage = || "write an axis as wght=400 or wght=300:700".to_owned();
+    let (tag, range) = text.split_once('=').ok_or_else(usage)?;
+    let (start, end) = range.split_once(':').unwrap_or((range, range));
+    let (Ok(start), Ok(end)) = (start.parse(), end.parse()) else {
+        return Err(usage());
+    };
+    SubsetDefinition::new()
+        .add_axis(tag, start, end)
+        .map_err(|error| error.to_string())?;
+    Ok(Axis {
+        tag: tag.to_owned(),
+        start,
+        end,
+    })
+}

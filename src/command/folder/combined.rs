@@ -1,0 +1,62 @@
+//! `fonts.css`, which has the rules of every encoding in a folder.
+
+use std::path::Path;
+
+use super::earlier::Earlier;
+use crate::command::console::{self, Result};
+use crate::command::files;
+use crate::command::system::Kind;
+use crate::encode::family::{self, HEADING, STYLESHEET};
+
+/// How often the file is written before it is left to a run that keeps changing the folder.
+const MAX_WRITES: usize = 8;
+
+/// Fails if the folder has a file of this name that is not ours.
+pub fn check_way_is_clear(folder: &Path) -> Result {
+    let path = folder.join(STYLESHEET);
+    let is_ours = || files::read(&path).is_ok_and(|text| text.starts_with(HEADING.as_bytes()));
+    match files::own_kind(&path) {
+        None => Ok(()),
+        Some(Kind::File) if is_ours() => Ok(()),
+        Some(_) => Err(super::in_the_way(&path).into()),
+    }
+}
+
+/// Brings the file up to date, and says whether the folder has it. A folder with one font gets it
+/// only if it `is_wanted`.
+pub fn update(folder: &Path, is_wanted: bool) -> Result<bool> {
+    let path = folder.join(STYLESHEET);
+    let mut sheets = stylesheets(folder);
+    if check_way_is_clear(folder).is_err() {
+        if sheets.len() > 1 {
+            console::note(format_args!(
+                "warning: {} is not the one that iftkit writes, so it is left as it is",
+                path.display()
+            ));
+        }
+        return Ok(false);
+    }
+    if sheets.len() < 2 && !is_wanted && files::own_kind(&path).is_none() {
+        return Ok(false);
+    }
+    // Runs side by side each look again after writing, so the last to write has seen every font.
+    for _ in 0..MAX_WRITES {
+        let (text, _) = family::combine(&sheets);
+        if files::read(&path).is_ok_and(|old| old == text.as_bytes()) {
+            break;
+        }
+        files::write_file(&path, text.as_bytes())?;
+        sheets = stylesheets(folder);
+    }
+    for warning in family::combine(&sheets).1 {
+        console::note(format_args!("warning: {warning}"));
+    }
+    Ok(true)
+}
+
+/// The name and the stylesheet of each encoding.
+fn stylesheets(folder: &Path) -> Vec<(String, String)> {
+    let earlier = Earlier::all(folder).into_iter();
+    let sheets = earlier.filter_map(|it| Some((it.name(), it.stylesheet()?)));
+    sheets.collect()
+}

@@ -1,0 +1,107 @@
+//! `iftkit verify`: checks that an encoding renders as its source does.
+
+use std::path::PathBuf;
+
+use super::console::{self, Result};
+use super::files::read_file;
+use super::patches::Patches;
+use super::setting::{Setting, read_text};
+use crate::verify::{Error, Options, Report, verify};
+
+/// Check that an encoding, from any encoder, renders as its source font does.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The source font
+    font: PathBuf,
+    /// The initial font, with its patches beside it
+    #[arg(value_name = "IFT_FONT")]
+    ift_font: PathBuf,
+    /// A text of your own to compare too
+    #[arg(long, allow_hyphen_values = true)]
+    text: Vec<String>,
+    /// A file of such texts, one a line
+    #[arg(long, value_name = "FILE")]
+    text_file: Vec<PathBuf>,
+    #[command(flatten)]
+    setting: Setting,
+    /// The most texts to make from the font's rules, beyond its single characters
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_texts)]
+    max_texts: usize,
+    /// The face of a collection
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    face: u32,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result {
+    let mut texts = args.text;
+    for path in &args.text_file {
+        texts.extend(read_text(path)?.split(['\r', '\n']).map(str::to_owned));
+    }
+    let options = Options {
+        texts,
+        features: args.setting.feature,
+        axes: args.setting.axis.into_iter().collect(),
+        max_texts: args.max_texts,
+    };
+
+    let (source, ift_font) = (read_file(&args.font)?, read_file(&args.ift_font)?);
+    let patches = Patches::beside(&args.ift_font);
+    let report = match verify(
+        &source,
+        args.face,
+        &ift_font,
+        |url| patches.read(url),
+        &options,
+        |_, _| (),
+    ) {
+        Ok(report) => report,
+        Err(Error::Options(message)) => return Err(console::wrong_usage(&message)),
+        Err(error @ Error::Source(_)) => {
+            return Err(format!("{}: {error}", args.font.display()).into());
+        }
+        Err(error) => return Err(format!("{}: {error}", args.ift_font.display()).into()),
+    };
+    for warning in &report.warnings {
+        console::note(format_args!("warning: {warning}"));
+    }
+    console::report(&report, args.json, words)?;
+    match report.failures.first() {
+        None => Ok(()),
+        Some(first) if report.failure_count == 1 => {
+            Err(format!("the encoding failed: {first}").into())
+        }
+        Some(first) => Err(format!(
+            "the encoding has {} failures. The first: {first}",
+            report.failure_count
+        )
+        .into()),
+    }
+}
+
+fn words(report: &Report) -> String {
+    let mut lines = vec![
+        format!("Patches:    {}", report.patch_count),
+        format!("Nodes:      {}", report.node_count),
+        format!(
+            "Texts:      {}, drawing {} glyphs",
+            report.text_count, report.glyph_count
+        ),
+        format!("Extensions: {}", report.extension_count),
+    ];
+    if report.passed {
+        lines.push("Passed: every text renders as in the source.".into());
+    } else {
+        lines.push(format!("Failures:   {}", report.failure_count));
+    }
+    lines.extend(report.failures.iter().map(|failure| format!("- {failure}")));
+    if report.failure_count > report.failures.len() {
+        lines.push(format!(
+            "- and {} more",
+            report.failure_count - report.failures.len()
+        ));
+    }
+    lines.join("\n")
+}

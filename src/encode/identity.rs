@@ -1,0 +1,109 @@
+//! Tells one font from another, and recognises the files that the encoder wrote.
+
+use read_fonts::{FontRef, TableProvider};
+
+use super::Error;
+use super::face::{Face, file_stem};
+use super::fingerprint::{self, fingerprint};
+use crate::font;
+use crate::format::url_template;
+use crate::format::{EntryId, IFT, MARK, PatchMap};
+
+/// The compatibility ids of one encoding agree in this many bytes.
+const SHARED_ID_BYTES: usize = 12;
+/// Both kinds of patch have their compatibility id within this many bytes.
+pub(crate) const PATCH_HEADER_BYTES: usize = 25;
+
+/// Which font a source or an initial font is.
+pub(crate) struct Identity {
+    face: Face,
+    /// The font's revision and its number of glyphs.
+    edition: Option<(i32, u16)>,
+    /// Initial fonts from before fingerprints were recorded have none.
+    fingerprint: Option<u32>,
+}
+
+impl Identity {
+    pub fn of_source(file: &[u8], face: u32) -> Result<Self, Error> {
+        let sfnt = font::decode(file, face).map_err(Error::font)?;
+        let font = FontRef::new(&sfnt).map_err(Error::font)?;
+        Ok(Self::new(&font, Some(fingerprint(&font))))
+    }
+
+    fn new(font: &FontRef, fingerprint: Option<u32>) -> Self {
+        let revision = font.head().map(|head| head.font_revision().to_bits());
+        let glyph_count = font.maxp().map(|maxp| maxp.num_glyphs());
+        Self {
+            face: Face::new(font),
+            edition: revision.ok().zip(glyph_count.ok()),
+            fingerprint,
+        }
+    }
+
+    pub fn is_same_font(&self, other: &Self) -> bool {
+        match self.fingerprint.zip(other.fingerprint) {
+            Some((own, other)) => own == other,
+            None => self.face == other.face && self.edition == other.edition,
+        }
+    }
+
+    /// The name that the font's files have by default.
+    pub fn name(&self) -> String {
+        self.face.file_stem()
+    }
+
+    /// A name for where a different font has that one.
+    pub fn unique_name(&self) -> String {
+        file_stem(&format!(
+            "{:.64}-{:08x}",
+            self.name(),
+            self.fingerprint.unwrap_or(0)
+        ))
+    }
+}
+
+/// An initial font that the encoder wrote.
+pub(crate) struct InitialFont {
+    pub identity: Identity,
+    /// The folder that the URLs of all its patches start with, which may be empty.
+    pub patch_folder: String,
+    shared_id: Vec<u8>,
+}
+
+impl InitialFont {
+    /// Gives `None` for any other file.
+    pub fn read(file: &[u8]) -> Option<Self> {
+        let sfnt = font::decode(file, 0).ok()?;
+        let font = FontRef::new(&sfnt).ok()?;
+        let map = PatchMap::read(font.table_data(IFT)?.as_bytes()).ok()?;
+        // These ids differ in every digit that a template can make a folder of.
+        let url = |id| url_template::expand(&map.url_template, &EntryId::Numeric(id)).ok();
+        let (first, second) = (url(1)?, url(u32::MAX)?);
+        let steps = first.split_inclusive('/').zip(second.split_inclusive('/'));
+        let shared = steps.take_while(|(a, b)| a == b && a.ends_with('/'));
+        let recorded = u32::from_be_bytes(file.get(fingerprint::FIELD)?.try_into().ok()?);
+        map.compatibility_id.starts_with(MARK).then(|| Self {
+            identity: Identity::new(&font, Some(recorded).filter(|&it| it != 0)),
+            patch_folder: shared.map(|(step, _)| step).collect(),
+            shared_id: map.compatibility_id[..SHARED_ID_BYTES].to_vec(),
+        })
+    }
+
+    /// Whether a patch, or its header, belongs to this font's encoding.
+    pub fn has_patch(&self, patch: &[u8]) -> bool {
+        id_of_patch(patch).is_some_and(|id| id.starts_with(&self.shared_id))
+    }
+}
+
+/// Whether a file is a patch of any encoding of ours.
+pub(crate) fn is_our_patch(file: &[u8]) -> bool {
+    id_of_patch(file).is_some_and(|id| id.starts_with(MARK))
+}
+
+fn id_of_patch(patch: &[u8]) -> Option<&[u8]> {
+    match patch.get(..4)? {
+        b"iftk" => patch.get(8..24),
+        b"ifgk" => patch.get(9..PATCH_HEADER_BYTES),
+        _ => None,
+    }
+}
