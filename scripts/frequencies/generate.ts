@@ -1,18 +1,23 @@
 /**
- * Writes `src/segment/frequencies.txt`. Run it with `npm run frequencies`.
+ * Writes `frequencies.txt`, `associates.txt` and `emoji.txt` in `src/segment`.
+ * Run it with `npm run frequencies`.
  *
  * A character's rate is the number of times that a typical page picks it independently. Words
  * repeat on a page, so that is far fewer than its occurrences.
  */
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { writeFileSync } from "node:fs";
 
-import { add, characters, type Counts, repertoire, Sources } from "./sources.ts";
+import { associatesSection } from "./associates.ts";
+import { japaneseWords } from "./chive.ts";
+import { emojiTable } from "./emoji.ts";
+import { newsLetters } from "./lingua.ts";
+import { add, characters, type Counts, isIdeograph, repertoire, Sources } from "./sources.ts";
 
-/** Independent picks on a page: enough for about 450 distinct Chinese characters. */
-const IDEOGRAPHIC_PAGE = 800;
+/** Independent picks on a page. A typical one has 300 to 400 distinct characters in all four. */
+const IDEOGRAPHIC_PAGE = { ja: 780, "zh-Hans": 600, "zh-Hant": 600, ko: 800 };
+/** What a rate is raised by before it is averaged, so that a zero does not win. */
+const LEAST_RATE = 2e-4;
 const ALPHABETIC_PAGE = 3000;
 /** A letter's capital is at least this frequent, which a legal text does not show. */
 const CAPITAL_SHARE = 0.02;
@@ -29,7 +34,7 @@ const ALPHABETS = `
   pa pan 0.02, lo lao 0.02`;
 
 interface Ideographic {
-  tag: string;
+  tag: keyof typeof IDEOGRAPHIC_PAGE;
   share: number;
   region: string;
   /** The leading slices are tiers of frequency; the others follow code point order. */
@@ -38,15 +43,15 @@ interface Ideographic {
   charset: [name: string, firstLead: number, lastLead: number];
   /** How much faster than in Chinese frequency falls with rank. */
   steepness: number;
-  /** The top tiers hold whole blocks, to keep them in one file. These members are not common. */
+  /** The top tiers hold whole blocks, to keep them in one file. These members are foreign. */
   strays: RegExp;
 }
 
-/** Where such characters rank instead. */
-const STRAY_RANK = 2000;
+/** Where old kana rank in Japanese, although the top tiers have them with the others. */
+const OLD_KANA_RANK = 2000;
 const ACCENTED = /[\u00C0-\u00D6\u00D8-\u036F\u1E00-\u1EFF¡¿«»‹›‼⁈⁉ℓ‧]/u.source;
-const OLD_KANA = /[ゎゐゑゝゞヮヰヱヽヾ]|[\u3099\u309A]/u.source;
-const PHONETIC = /[\u3041-\u312F]/u.source;
+const OLD_KANA = /[ゎゐゑゝゞヮヰヱヽヾ]|[\u3099\u309A]/u;
+const PHONETIC = /[\u3041-\u30FA\u30FC-\u312F]/u.source;
 
 const IDEOGRAPHIC: Ideographic[] = [
   {
@@ -56,7 +61,7 @@ const IDEOGRAPHIC: Ideographic[] = [
     tiers: 60,
     charset: ["euc-jp", 0xa1, 0xf4],
     steepness: 1,
-    strays: new RegExp(`${ACCENTED}|${OLD_KANA}`, "u"),
+    strays: new RegExp(ACCENTED, "u"),
   },
   {
     tag: "zh-Hans",
@@ -88,6 +93,8 @@ const IDEOGRAPHIC: Ideographic[] = [
 ];
 
 const isAscii = (character: string): boolean => character <= "~";
+const isKana = (character: string): boolean => /[ぁ-ゖァ-ヺー]/u.test(character);
+const isSyllable = (character: string): boolean => /[가-힣]/u.test(character);
 
 function byCount(counts: Counts): [string, number][] {
   return [...counts].sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1));
@@ -107,12 +114,12 @@ function alphabeticRates(text: string): Counts {
 }
 
 /** The tiers give only an order. Rates follow the curve of Chinese frequency over rank. */
-function ideographicRates(language: Ideographic, sources: Sources, chinese: Counts): Counts {
+async function ideographicRates(language: Ideographic, sources: Sources, chinese: Counts) {
   const ranked = byCount(chinese);
   const total = ranked.reduce((sum, [, count]) => sum + count, 0);
   const rateAt = (rank: number): number => {
     const [, count = 1] = ranked[Math.floor(rank * language.steepness)] ?? [];
-    return (IDEOGRAPHIC_PAGE * language.steepness * count) / total;
+    return (IDEOGRAPHIC_PAGE[language.tag] * language.steepness * count) / total;
   };
 
   const ranks: Counts = new Map();
@@ -121,8 +128,7 @@ function ideographicRates(language: Ideographic, sources: Sources, chinese: Coun
     const fresh = tier.filter((character) => !isAscii(character) && !ranks.has(character));
     const middle = ranks.size + fresh.length / 2;
     for (const character of fresh) {
-      const isOwn = !language.strays.test(character);
-      ranks.set(character, isOwn ? middle : Math.max(middle, STRAY_RANK));
+      ranks.set(character, Math.max(middle, OLD_KANA.test(character) ? OLD_KANA_RANK : 0));
     }
   }
   if (language.tag === "zh-Hans") {
@@ -134,7 +140,56 @@ function ideographicRates(language: Ideographic, sources: Sources, chinese: Coun
       }
     });
   }
-  return new Map([...ranks].map(([character, rank]) => [character, rateAt(rank)]));
+  const own = [...ranks].filter(([character]) => !language.strays.test(character));
+  const rates = new Map(own.map(([character, rank]) => [character, rateAt(rank)]));
+  // The weights are fitted to texts that no benchmark uses, which docs/encoding.md names.
+  switch (language.tag) {
+    case "ja": {
+      // A tokenizer's order is of Chinese and Japanese together, so a third of it is of no use here.
+      const tokens = sources.singleCharacterTokens().filter(isIdeograph);
+      const byTokens = new Map(tokens.map((token, rank) => [token, rateAt((rank * 2) / 3)]));
+      const news = await newsLetters("ja");
+      const byWords = blend(blend(rates, sources.japanese(), 0.3), byTokens, 0.25);
+      // One tier has all the kana, from の to ぢ, so their order is mostly that of the news.
+      return blend(blend(byWords, news, 0.5), news, 0.9, isKana);
+    }
+    case "ko":
+      return blend(rates, await newsLetters("ko"), 0.5, isSyllable);
+    case "zh-Hans":
+      return blend(rates, sources.chineseByDocuments(), 2 / 3);
+    case "zh-Hant":
+      return blend(rates, await newsLetters("zh"), 0.75);
+  }
+}
+
+/**
+ * Moves the rates of one kind of character towards a second source, by a weighted geometric mean.
+ * Each source has its own bias, so the mean foretells a page better than either. The page keeps its
+ * length.
+ */
+function blend(rates: Counts, counts: Counts, weight: number, isOfKind = isIdeograph): Counts {
+  const members = [...rates.keys()].filter(isOfKind);
+  const own = members.map((character) => rates.get(character) ?? 0);
+  const other = members.map((character) => counts.get(character) ?? 0);
+  const mean = withLengthOf(own, other).map(
+    (rate, index) => (rate + LEAST_RATE) ** weight * (own[index] ?? 0) ** (1 - weight),
+  );
+  const blended = withLengthOf(own, mean);
+  return new Map([...rates, ...members.map((c, index) => [c, blended[index] ?? 0] as const)]);
+}
+
+/** Scales some rates until they give a page as many distinct characters as the `model` rates do. */
+function withLengthOf(model: number[], rates: number[]): number[] {
+  // The chance of each is `presence` of src/segment/frequency.rs.
+  const distinct = (all: number[], scale: number): number =>
+    all.reduce((sum, rate) => sum + 1 - (1 + (scale * rate) / 2) ** -2, 0);
+  let [low, high] = [1e-12, 1e12];
+  while (high / low > 1.001) {
+    const middle = Math.sqrt(low * high);
+    if (distinct(rates, middle) > distinct(model, 1)) high = middle;
+    else low = middle;
+  }
+  return rates.map((rate) => rate * low);
 }
 
 /** A heading, then a line for each rate, rounded to quarter octaves. */
@@ -151,21 +206,27 @@ function section(tag: string, share: number, rates: Counts): string {
   return `@${tag} ${String(share)}\n${body.join("")}`;
 }
 
-const folder = mkdtempSync(join(tmpdir(), "iftkit-frequencies-"));
-try {
-  const sources = new Sources(folder);
-  const chinese = sources.chinese();
-  const sections = [
-    "# Written by scripts/frequencies/generate.ts. Sources and licences: docs/encoding.md.\n",
-    ...IDEOGRAPHIC.map((language) =>
-      section(language.tag, language.share, ideographicRates(language, sources, chinese)),
-    ),
-    ...ALPHABETS.split(",").map((row) => {
-      const [tag = "", code = "", share = ""] = row.trim().split(" ");
-      return section(tag, Number(share), alphabeticRates(sources.declaration(code)));
-    }),
-  ];
-  writeFileSync(new URL("../../src/segment/frequencies.txt", import.meta.url), sections.join(""));
-} finally {
-  rmSync(folder, { recursive: true });
+function write(name: string, text: string): void {
+  writeFileSync(new URL(`../../src/segment/${name}`, import.meta.url), text);
 }
+
+const sources = new Sources();
+const chinese = sources.chinese();
+const wordsOf = { ja: await japaneseWords(), "zh-Hans": sources.chineseWords() };
+const heading =
+  "# Written by scripts/frequencies/generate.ts. Sources and licences: docs/encoding.md.\n";
+const [frequencies, associates] = [[heading], [heading]];
+for (const language of IDEOGRAPHIC) {
+  const { tag, share } = language;
+  const rates = await ideographicRates(language, sources, chinese);
+  frequencies.push(section(tag, share, rates));
+  if (tag === "ja" || tag === "zh-Hans")
+    associates.push(associatesSection(tag, rates, wordsOf[tag]));
+}
+for (const row of ALPHABETS.split(",")) {
+  const [tag = "", code = "", share = ""] = row.trim().split(" ");
+  frequencies.push(section(tag, Number(share), alphabeticRates(sources.declaration(code))));
+}
+write("frequencies.txt", frequencies.join(""));
+write("associates.txt", associates.join(""));
+write("emoji.txt", emojiTable(sources));
