@@ -1,0 +1,51 @@
+// Sites mix versions: a cached loader meets new fonts, and a new loader meets old ones.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, test } from "node:test";
+import { unzipSync } from "fflate";
+import { encode, NOTO_SANS_JP, readEncoding } from "../../scripts/lib/fonts.ts";
+import { command } from "../../scripts/lib/rust.ts";
+import { BROWSERS, Site, USUAL, useBrowser } from "./site.ts";
+
+const released = (name) => join(import.meta.dirname, "../released/c9f1241", name);
+const ENCODING = readEncoding(released("source.ttf"), released("encoding"));
+
+for (const [name, options] of Object.entries(BROWSERS)) {
+  describe(name, options, () => {
+    const holder = useBrowser(name);
+
+    test("the loader extends a released encoding", async () => {
+      const site = await Site.open(holder, ENCODING);
+      await site.visit("Waffle Жук é");
+      assert.ok(site.takePatches().length > 0);
+      await site.assertLooksWhole();
+    });
+
+    // In WebKitGTK the released loader steps aside, and only the plain rule draws.
+    if (name === "webkit") return;
+    for (const encoding of [USUAL.variable, () => encode(NOTO_SANS_JP)]) {
+      test("the released loader extends a new encoding", async () => {
+        const site = await Site.open(holder, encoding());
+        const files = unzipSync(readFileSync(released("loader.zip")));
+        for (const [file, bytes] of Object.entries(files)) site.files[`/iftkit/${file}`] = bytes;
+        await site.visit("Waffle Жук é <b>bold</b> 葛飾区の薔薇");
+        assert.ok(site.takePatches().length > 0);
+        await site.assertLooksWhole();
+      });
+    }
+  });
+}
+
+test("a released encoding verifies, and so does what a released plan gives", () => {
+  const planned = encode(ENCODING.source, "--plan", released("plan.txtpb"));
+  // Its patches are compressed differently now, and browsers keep them by name for ever.
+  const patchFolder = ({ folder }) => readdirSync(folder).find((name) => !name.includes("."));
+  assert.notEqual(patchFolder(planned), patchFolder(ENCODING));
+  for (const { source, folder, font } of [ENCODING, planned]) {
+    const json = execFileSync(command, ["verify", source, join(folder, font), "--json"]);
+    assert.equal(JSON.parse(json).passed, true);
+  }
+});
