@@ -1,0 +1,58 @@
+// The inspector with icon and emoji fonts.
+
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+import { PNG } from "pngjs";
+import { launch } from "../../scripts/lib/browser.ts";
+import { smallSymbols, withoutTable } from "../../scripts/lib/icon-fonts.ts";
+import { packageFile } from "../../scripts/lib/paths.ts";
+import { InspectorPage } from "./inspector-page.ts";
+
+let browser;
+before(async () => (browser = await launch()));
+after(() => browser.close());
+
+/** Encodes a font, and types a text into the page that tries it. */
+async function tryText(t, font, text) {
+  const inspector = await InspectorPage.open(browser);
+  t.after(() => inspector.close());
+  await inspector.drop(font);
+  await inspector.see("in an initial font of");
+  await inspector.show("Try it");
+  // Pasted whole, since typing an emoji over a sample of emoji does not always arrive.
+  await inspector.page.$eval(
+    "textarea.large",
+    (field, value) => {
+      field.value = value;
+      field.dispatchEvent(new Event("input", { bubbles: true }));
+    },
+    text,
+  );
+  await inspector.page.waitForSelector(`[aria-label="Extended font: ${text}"]`);
+  await inspector.settled();
+  await inspector.see("Identical");
+  return inspector;
+}
+
+test("a name loads its icon and no other", async (t) => {
+  const inspector = await tryText(t, smallSymbols(), "note_add");
+  // The initial font, and one patch.
+  assert.match(await inspector.page.evaluate("document.body.innerText"), /makes 2 requests/);
+});
+
+const BUNGEE = packageFile("@expo-google-fonts/bungee-spice/400Regular/BungeeSpice_400Regular.ttf");
+const FLAGS = packageFile("@fontsource/noto-color-emoji/files/noto-color-emoji-1-400-normal.woff2");
+
+for (const [table, font, text] of [
+  ["COLR", () => withoutTable(BUNGEE, "SVG "), "SPICE"],
+  ["SVG", () => FLAGS, "🚩"],
+]) {
+  test(`glyphs of the ${table} table are drawn in colour`, async (t) => {
+    const { page } = await tryText(t, font(), text);
+    const line = await page.$(`[aria-label="Extended font: ${text}"]`);
+    const { data } = PNG.sync.read(Buffer.from(await line.screenshot()));
+    let warm = 0;
+    for (let red = 0; red < data.length; red += 4) if (data[red] > data[red + 2] + 100) warm++;
+    assert.ok(warm > 200, `${warm} pixels are red or yellow`);
+  });
+}
