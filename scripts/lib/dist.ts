@@ -7,6 +7,7 @@ import { buildInspector } from "./inspector.ts";
 import { bundleLoader } from "./loader.ts";
 import { compile, compiledPath, type Module, modules } from "./modules.ts";
 import { dist, root } from "./paths.ts";
+import { buildVitePlugin, VITE_ENTRY } from "./vite-plugin.ts";
 
 /** Bundles a compiled module into dist/, and fails if it is over its budget. */
 export async function bundle(module: Module): Promise<void> {
@@ -25,12 +26,14 @@ export async function bundle(module: Module): Promise<void> {
   };
   await build(options);
   if (module.programs) await build({ ...options, entryPoints: module.programs, platform: "node" });
+  await buildVitePlugin();
 }
 
 /** Writes one declaration file for each entry point, with only what it exports. */
 export async function declareTypes(): Promise<void> {
   const { generateDtsBundle } = await import("dts-bundle-generator");
   const entries = Object.values(modules).flatMap((module) => Object.entries(module.entries));
+  entries.push(["vite", VITE_ENTRY]);
   const declarations = generateDtsBundle(
     entries.map(([, source]) => ({
       filePath: join(root, source),

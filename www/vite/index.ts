@@ -1,0 +1,131 @@
+// `iftkit/vite`: encodes the fonts that a site's CSS marks `tech(incremental)`, and adds the loader.
+
+import { statSync } from "node:fs";
+import { dirname, join, posix, relative, resolve } from "node:path";
+import { parse } from "postcss";
+import type { Plugin, ResolvedConfig, Rollup } from "vite";
+import type { Stored } from "./cache.ts";
+import { Encodings } from "./encodings.ts";
+import { loaderPlugins } from "./loader.ts";
+import type { Options } from "./options.ts";
+import { Output } from "./output.ts";
+import { type Host, replaceMarks } from "./stylesheet.ts";
+import { cssOptions } from "./transformers.ts";
+
+export type { FontOptions, Options } from "./options.ts";
+
+const STYLESHEET = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)($|\?)/;
+/** Imports with these queries give a script, and not the stylesheet. */
+const NOT_CSS = /[?&](raw|url|worker|sharedworker|commonjs-proxy)\b/;
+
+const withSlashes = (path: string) => path.replaceAll("\\", "/");
+const isFile = (path: string) => !!statSync(path, { throwIfNoEntry: false })?.isFile();
+
+/** The path in a URL. A `#` at its start belongs to an alias or to a package's `imports`. */
+function pathOf(url: string): string {
+  const path = url.replace(/(?<!^)[?#].*/, "");
+  try {
+    return decodeURI(path);
+  } catch {
+    return path;
+  }
+}
+
+function publicFile({ publicDir }: ResolvedConfig, url: string): string | undefined {
+  const file = join(publicDir, posix.normalize(pathOf(url)));
+  return publicDir && url.startsWith("/") && isFile(file) ? file : undefined;
+}
+
+/** The dev server serves an encoding from the cache, as it does any file outside the root. */
+function devUrl({ base, server }: ResolvedConfig, { folder, font }: Stored): string {
+  const path = posix.join(base, "@fs", withSlashes(folder), font.path);
+  return (server.origin ?? "") + encodeURI(path);
+}
+
+/**
+ * The Vite plugin. It takes each `@font-face` rule whose source is a local file marked
+ * `tech(incremental)`, encodes the font, emits it with its patches, and adds the loader to the page.
+ */
+export default function iftkit(options: Options = {}): { name: string }[] {
+  // The result's type is not Vite's `Plugin`, which would clash where a site has two Vites, as with Astro.
+  const { overrides, cacheDir: ownCacheDir, loader = true, ...common } = options;
+  const encodings = new Encodings(common, overrides);
+  const output = new Output();
+  const withFonts = new Set<string>();
+  let latest: ResolvedConfig;
+
+  const cacheDirOf = ({ root, cacheDir }: ResolvedConfig) =>
+    resolve(root, ownCacheDir ?? join(cacheDir, "iftkit"));
+
+  function hostFor(context: Rollup.TransformPluginContext): Host {
+    const config = context.environment.getTopLevelConfig();
+    // These are the options with which Vite resolves the URLs in CSS.
+    const find = config.createResolver({ preferRelative: true, tryIndex: false, extensions: [] });
+    return {
+      async resolve({ url, importer }) {
+        const file = publicFile(config, url) ?? (await find(pathOf(url), importer));
+        if (!file || !isFile(file)) return undefined;
+        context.addWatchFile(file);
+        return file;
+      },
+      encode: (font) => encodings.get(config, cacheDirOf(config), font),
+      publish(encoding) {
+        if (config.command === "serve") return devUrl(config, encoding);
+        const { font: main, patches: others, digest } = encoding;
+        return output.add(context, { name: posix.parse(main.path).name, digest, main, others });
+      },
+      nameOf: (file) => withSlashes(relative(config.root, file.replace(/^\0|\?.*/g, ""))),
+      warn: (message) => config.logger.warnOnce(`iftkit: ${message}`),
+    };
+  }
+
+  const fonts: Plugin = {
+    name: "iftkit",
+    config: {
+      order: "post",
+      handler: async (config) => ({
+        css: await cssOptions(config, (url) => !!publicFile(latest, url)),
+        // The loader finds its wasm beside itself.
+        optimizeDeps: { exclude: ["iftkit"] },
+      }),
+    },
+    configResolved(config) {
+      if (!("environments" in config)) throw new Error("iftkit/vite needs Vite 6 or later.");
+      latest = config;
+      config.server.fs.allow.push(...[cacheDirOf(config), import.meta.dirname].map(withSlashes));
+    },
+    buildStart() {
+      if (this.environment.mode === "build") encodings.forgetCorpus();
+    },
+    buildEnd() {
+      output.endBuild(this);
+    },
+    // A plugin with no `enforce` sees a stylesheet once Vite has compiled it, and before it is bundled.
+    async transform(code, id) {
+      if (!STYLESHEET.test(id) || NOT_CSS.test(id) || !/incremental/i.test(code)) return undefined;
+      withFonts.add(id);
+      const root = parse(code, { from: id, map: { prev: false } });
+      await replaceMarks(root, hostFor(this)).catch((error: unknown) => {
+        this.error(error instanceof Error ? error.message : String(error));
+      });
+      const { css, map } = root.toResult({ to: id, map: { inline: false, annotation: false } });
+      return { code: css, map: map.toString() };
+    },
+    generateBundle(_, bundle, isWrite) {
+      if (!isWrite) output.emitOthers(this, bundle);
+    },
+    // Other plugins may copy or upload the output in this hook, so it must be whole by then.
+    writeBundle: {
+      order: "pre",
+      sequential: true,
+      handler({ dir, file }, bundle) {
+        output.writeOthers(this, bundle, dir ?? dirname(file ?? ""));
+      },
+    },
+  };
+  // Before Vite 8, a rebuild would reuse a stylesheet as it was, and not emit its fonts.
+  Object.assign(fonts, {
+    shouldTransformCachedModule: ({ id }: { id: string }) => withFonts.has(id) || undefined,
+  });
+  return [fonts, ...loaderPlugins(loader, output)];
+}
