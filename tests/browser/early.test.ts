@@ -77,6 +77,23 @@ describe("in Chromium", () => {
     await site.assertLooksWhole();
   });
 
+  for (const start of ["about:", "http://["]) {
+    test(`an index whose URLs start with ${start} is passed over`, async () => {
+      const site = await open(chromium, FONTS.glyf());
+      editStylesheet(site, (css) => css.replace('patches: "', `$&${start}`));
+      const noteFetches = `<script>
+        const [fetched, realFetch] = [[], fetch];
+        fetch = (url, init) => (fetched.push(String(url)), realFetch(url, init));
+      </script>`;
+      await site.visit(`${noteFetches}Waffle`);
+      const fetched = await site.run("return fetched");
+      assert.ok(fetched.some((url) => url.endsWith(".ift_gk")));
+      const outside = fetched.filter((url) => !url.startsWith(site.server.url));
+      assert.deepEqual(outside, []);
+      await site.assertLooksWhole();
+    });
+  }
+
   test("a later page does not ask again for what the stored font has", async () => {
     const site = await open(chromium, FONTS.glyf());
     await site.visit("Waffle");

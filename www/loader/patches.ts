@@ -12,6 +12,13 @@ interface Request {
 
 const HTTP = /^https?:/;
 
+/** A font may name any HTTP URL, but no other kind outside its own folder. */
+export function resolvePatch(reference: string, fontUrl: string): string {
+  const url = new URL(reference, fontUrl).href;
+  if (HTTP.test(url) || url.startsWith(new URL(".", fontUrl).href)) return url;
+  throw new IftError("load", url, "the patch is outside the font's folder");
+}
+
 export class Patches {
   readonly #network: Network;
   readonly #fontUrl: string;
@@ -59,13 +66,6 @@ export class Patches {
     await (this.#lastStart = this.#lastStart.then(this.#pace));
     const init: RequestInit = { cache: attempt > 0 ? "reload" : this.#cache };
     if (HTTP.test(this.#fontUrl)) init.referrer = this.#fontUrl;
-    return this.#network.download(this.#resolve(reference), init, controller.signal);
-  }
-
-  /** A font may name any HTTP URL, but no other kind outside its own folder. */
-  #resolve(reference: string): string {
-    const url = new URL(reference, this.#fontUrl).href;
-    if (HTTP.test(url) || url.startsWith(new URL(".", this.#fontUrl).href)) return url;
-    throw new IftError("load", url, "the patch is outside the font's folder");
+    return this.#network.download(resolvePatch(reference, this.#fontUrl), init, controller.signal);
   }
 }

@@ -3,6 +3,7 @@
 // src/encode/patch_index.rs describes the index. The font's own patch map still decides what is
 // applied, so an index that is out of date costs some requests and nothing else.
 
+import { resolvePatch } from "../patches.ts";
 import type { Subset } from "../subset.ts";
 import { succeeds } from "../tasks.ts";
 import { unseen } from "./store.ts";
@@ -42,13 +43,14 @@ export class EarlyPatches {
   request(patches: string[], signal: AbortSignal): void {
     const referrer = this.#fontUrl;
     const init: RequestInit = { cache: "force-cache", priority: "low", referrer, signal };
-    for (const patch of patches) {
-      const url = new URL(patch, referrer).href;
+    const start = async (patch: string) => {
+      const url = resolvePatch(patch, referrer);
       const response = this.#responses.get(url) ?? fetch(url, init);
       this.#responses.set(url, response);
-      // Whoever takes the response reports a failure.
-      void succeeds(response);
-    }
+      await response;
+    };
+    // A failure matters only if the patch map names that patch too, and is reported then.
+    for (const patch of patches) void succeeds(start(patch));
   }
 
   /** Stands in for `fetch`, and hands each early response over once. */
