@@ -1,7 +1,9 @@
 // npm run lint [-- LINT...]: checks formatting, lints and types, and allows no warning.
 
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
 import { compile, modules } from "./lib/modules.ts";
-import { target } from "./lib/paths.ts";
+import { root, target } from "./lib/paths.ts";
 import { choose, runPackage, together } from "./lib/process.ts";
 import { cargo, cargoWasmTest, tools as toolsTarget } from "./lib/rust.ts";
 
@@ -31,6 +33,8 @@ const LINTS = {
   async rust() {
     const ofModules = Object.values(modules).map((module) => module.features.join());
     for (const features of ["default", "", "web", "shaper", ...ofModules]) await clippy(features);
+    // With the crate's versions of the dependencies, the checks above serve the fuzz targets too.
+    copyFileSync(join(root, "Cargo.lock"), join(root, "fuzz/Cargo.lock"));
     const fuzz = [
       "--manifest-path=fuzz/Cargo.toml",
       "--all-targets",
