@@ -142,6 +142,18 @@ export const PLACE = {
      const slow = Object.assign(old.cloneNode(), { href: old.href + "?slow" });
      await new Promise((done) => old.replaceWith(Object.assign(slow, { onload: done })))`,
   ),
+  // A link has its stylesheet a moment before its event says so. This draws that moment out.
+  "a link is replaced by one whose load event is late": unnoticed(
+    `${link("Usual")}<script>document.addEventListener("load", (it) => window.holdLoad?.(it), true)</script>`,
+    `const old = document.querySelector("link[rel=stylesheet]");
+     const next = Object.assign(old.cloneNode(), { href: old.href + "?next" });
+     window.holdLoad = (event) => {
+       if (!event.isTrusted) return;
+       event.stopImmediatePropagation();
+       setTimeout(() => next.dispatchEvent(new Event("load")), 300);
+     };
+     await new Promise((done) => old.replaceWith(Object.assign(next, { onload: done })))`,
+  ),
   "a style element goes, and is back in the next frame": unnoticed(
     `<style id=s>${rule("F", "Fine")}</style>`,
     `const old = s; old.remove(); await new Promise(requestAnimationFrame); document.head.append(old)`,

@@ -25,9 +25,10 @@ import type { TextSink } from "./text.ts";
 const GRACE_PAUSE_MS = 100;
 const MAX_GRACE_PAUSES = 30;
 
-function isSheetLoading(): boolean {
+/** A link has its stylesheet before its `load` event, so one that is not among `known` counts too. */
+function isSheetLoading(known: CSSStyleSheet[]): boolean {
   const links = document.querySelectorAll<HTMLLinkElement>("link[rel=stylesheet]:not([disabled])");
-  return [...links].some((link) => !link.sheet);
+  return [...links].some(({ sheet }) => !sheet || !(sheet.disabled || known.includes(sheet)));
 }
 
 export class Page {
@@ -77,7 +78,7 @@ export class Page {
       if (update()) {
         for (
           let pauses = 0;
-          pauses === 0 || (pauses < MAX_GRACE_PAUSES && isSheetLoading());
+          pauses === 0 || (pauses < MAX_GRACE_PAUSES && isSheetLoading(sheets));
           pauses++
         ) {
           await sleep(GRACE_PAUSE_MS);
