@@ -2,6 +2,7 @@
 
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf } from "../www/loader/error.ts";
 import { findBrowser, installBrowser } from "./lib/browser.ts";
 import { buildAll, declareTypes } from "./lib/dist.ts";
 import { doWithout, installTestData, refreshRustSkips } from "./lib/needs.ts";
@@ -26,8 +27,6 @@ async function eachInTurn(steps: (() => Promise<unknown>)[]): Promise<void> {
   for (const step of steps) await step().catch((error: unknown) => failures.add(messageOf(error)));
   if (failures.size > 0) throw new Error([...failures].join("\n"));
 }
-
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 const tally = new Tally();
 const counted: RunOptions = { onOutput: (printed) => tally.read(printed) };

@@ -11,6 +11,7 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join } from "node:path";
+import { messageOf } from "../../www/loader/error.ts";
 import { installDebian } from "./debian.ts";
 import { root, shared, target } from "./paths.ts";
 import { once, say, which } from "./process.ts";
@@ -84,7 +85,7 @@ export function needs(wanted: Needs): { skip: string | false } {
 /** Reports that something could not be installed, which is an error only in CI. */
 export function doWithout(error: unknown): void {
   if (!maySkip) throw error;
-  say(`${error instanceof Error ? error.message : String(error)}\nGoing on without.`);
+  say(`${messageOf(error)}\nGoing on without.`);
 }
 
 /** Installs the fonts and judges where that is possible and permitted. */

@@ -4,11 +4,13 @@
 //! table-keyed step doubles the fonts that other steps start from. Under a low cap there are fewer
 //! of both, so that most files are left for the glyph patches that save the most.
 
+use crate::format::MAX_PATCHES_LOADED;
+
 /// The lowest cap that leaves a patch for each kind of need.
 pub(crate) const MIN_PATCH_CAP: u32 = 10;
-/// A client loads at most 2,000 patches in one extension, and full expansion is one. This leaves
-/// ten of them for table-keyed patches.
-const MAX_GLYPH_PATCHES: usize = 1_990;
+/// Full expansion is one extension, so it must keep to a client's limit on patches. This leaves ten
+/// of them for table-keyed patches.
+const MAX_GLYPH_PATCHES: usize = MAX_PATCHES_LOADED - 10;
 /// The most table-keyed steps for text. A fourth would more than double the table-keyed patches,
 /// and the time to compress them.
 const MAX_STEPS: usize = 3;

@@ -4,6 +4,7 @@ import { statSync } from "node:fs";
 import { dirname, join, posix, relative, resolve } from "node:path";
 import { parse } from "postcss";
 import type { Plugin, ResolvedConfig, Rollup } from "vite";
+import { messageOf } from "../loader/error.ts";
 import type { Stored } from "./cache.ts";
 import { Encodings } from "./encodings.ts";
 import { loaderPlugins } from "./loader.ts";
@@ -106,7 +107,7 @@ export default function iftkit(options: Options = {}): { name: string }[] {
       withFonts.add(id);
       const root = parse(code, { from: id, map: { prev: false } });
       await replaceMarks(root, hostFor(this)).catch((error: unknown) => {
-        this.error(error instanceof Error ? error.message : String(error));
+        this.error(messageOf(error));
       });
       const { css, map } = root.toResult({ to: id, map: { inline: false, annotation: false } });
       return { code: css, map: map.toString() };

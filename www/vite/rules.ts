@@ -2,6 +2,7 @@
 
 import { type AtRule, type ChildNode, parse, type Root } from "postcss";
 import valueParser from "postcss-value-parser";
+import { parseRanges } from "../loader/unicode-range.ts";
 import {
   descriptor,
   formatSources,
@@ -10,17 +11,6 @@ import {
   splitList,
   withUrl,
 } from "./sources.ts";
-
-type Range = [first: number, last: number];
-
-function parseRanges(value: string): Range[] {
-  return [...value.matchAll(/u\+([\da-f?]+)(?:-([\da-f]+))?/gi)].map(
-    ([, first = "", last = first]) => [
-      parseInt(first.replaceAll("?", "0"), 16),
-      parseInt(last.replaceAll("?", "f"), 16),
-    ],
-  );
-}
 
 /** The `unicode-range` of the characters that are in both. It is empty if there are none. */
 function intersect(ours: string, theirs: string): string {

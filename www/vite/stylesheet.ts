@@ -4,6 +4,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { type AtRule, type ChildNode, parse, type Root } from "postcss";
+import { messageOf } from "../loader/error.ts";
 import type { Stored } from "./cache.ts";
 import { isFallback, type Mark, readMark } from "./marks.ts";
 import { expand, fontFaces } from "./rules.ts";
@@ -127,7 +128,7 @@ class Rewriter {
     const encoding = await host
       .encode({ file, fragment, family: familyOf(rule) })
       .catch((cause: unknown) => {
-        const reason = cause instanceof Error ? cause.message : String(cause);
+        const reason = messageOf(cause);
         throw new Error(`Cannot use the font ${host.nameOf(file)}: ${reason}\n  ${where}`);
       });
 

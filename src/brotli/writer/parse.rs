@@ -3,11 +3,10 @@
 use super::log2;
 use crate::brotli::bits::Bracket;
 use crate::brotli::commands::{COMMAND_CELLS, COPY_LENGTHS, INITIAL_DISTANCES, INSERT_LENGTHS};
+use crate::brotli::header::RECENT_DISTANCE_SYMBOLS;
 
 const COMMAND_SYMBOLS: usize = 704;
 const DISTANCE_SYMBOLS: usize = 64;
-/// The distance symbols before this one refer to recent distances. We use the first four.
-const FIRST_PLAIN_DISTANCE: usize = 16;
 /// A shorter copy from a new distance costs more than its bytes do as literals.
 const MIN_MATCH: usize = 3;
 /// A copy this long is taken whole, without a search inside it.
@@ -43,7 +42,7 @@ impl Symbol {
         let biased = distance + 3;
         let width = biased.ilog2() - 1;
         Self {
-            index: FIRST_PLAIN_DISTANCE + 2 * (width as usize - 1) + (biased >> width & 1),
+            index: RECENT_DISTANCE_SYMBOLS + 2 * (width as usize - 1) + (biased >> width & 1),
             extra: (biased & ((1 << width) - 1), width),
         }
     }
