@@ -18,9 +18,9 @@ const WASM_FLAGS = [
   // With bitcode beside their code, the same dependencies serve builds with and without LTO.
   "-Cembed-bitcode=yes",
   // Panic messages name source files, and must not name the builder's folders. The last match wins.
+  // Cargo names this crate's own files relative to the checkout, so those need no flag.
   `--remap-path-prefix=${homedir()}=~`,
   `--remap-path-prefix=${process.env["CARGO_HOME"] ?? join(homedir(), ".cargo")}=cargo`,
-  `--remap-path-prefix=${root}=iftkit`,
 ];
 
 /** Where Cargo leaves the crate when it builds it as a wasm module. */
