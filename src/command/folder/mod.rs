@@ -14,7 +14,7 @@ use self::changes::Changes;
 use self::earlier::Earlier;
 use super::console::Result;
 use super::files;
-use super::site::Loader;
+use super::loader::Loader;
 use super::system::{self, Kind};
 use crate::encode::Encoding;
 use crate::encode::family::Namer;
