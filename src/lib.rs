@@ -73,7 +73,7 @@ pub mod depend;
 mod outline;
 
 #[cfg(feature = "encoder")]
-mod subset;
+mod cut;
 
 #[cfg(feature = "encoder")]
 pub mod plan;

@@ -2,9 +2,9 @@
 //!
 //! <https://w3c.github.io/IFT/Overview.html#extend-font-subset>
 
+use super::font_subset::FontSubset;
 use super::loads::State;
 use super::selection::{Selected, Selection, Selector};
-use super::subset::FontSubset;
 use super::{Error, SubsetDefinition};
 use crate::font::{Limit, MAX_DECODED_SIZE};
 use crate::format::{GlyphKeyedPatch, TableKeyedPatch};

@@ -9,7 +9,7 @@
 use read_fonts::types::Tag;
 
 use super::Error;
-use super::subset::FontSubset;
+use super::font_subset::FontSubset;
 use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA, MAX_DECODED_SIZE, Pieces};
 use crate::font::{charstrings::Charstrings, glyf::Glyf, gvar::Gvar};
 use crate::format::GlyphKeyedPatch;

@@ -23,12 +23,12 @@ mod error;
 mod extension;
 #[cfg(feature = "wasm")]
 mod features;
+mod font_subset;
 mod glyph_tables;
 mod loads;
 #[cfg(feature = "wasm")]
 mod page;
 mod selection;
-mod subset;
 mod subset_definition;
 #[cfg_attr(all(feature = "wasm", not(feature = "encoder")), path = "no_texts.rs")]
 mod texts;
@@ -41,7 +41,7 @@ pub use page::set_brotli_dictionary;
 pub use subset_definition::SubsetDefinition;
 
 use crate::font::{Sfnt, cmap};
-use subset::FontSubset;
+use font_subset::FontSubset;
 
 /// An incremental font, as far as it has been extended.
 #[derive(Clone, Debug)]

@@ -5,8 +5,8 @@
 
 use read_fonts::types::{Fixed, Tag};
 
+use super::font_subset::FontSubset;
 use super::loads::{Loads, State};
-use super::subset::FontSubset;
 use super::{Error, SubsetDefinition};
 use crate::font::{Limit, RangeSet};
 use crate::format::{CompatibilityId, Entry, EntryId, PatchFormat, PatchMap};

@@ -13,13 +13,13 @@ use super::names::Digest;
 use super::nodes::Node;
 use super::scope::Scope;
 use super::{Error, Result};
+use crate::cut::{Cutter, Selection};
 use crate::depend::Graph;
 use crate::font::HEAD;
 use crate::format::PatchMap;
 use crate::outline::{OutlineTables, Outlines};
 use crate::parallel;
 use crate::plan::DesignSpace;
-use crate::subset::{Selection, Subsetter};
 use crate::woff2;
 
 /// Each holds its own copy of the font's variation data, and in mixed mode of every glyph patch.
@@ -67,7 +67,7 @@ impl Content {
     pub fn new(
         scope: &Scope,
         graph: &Graph,
-        subsetter: &Subsetter,
+        cutter: &Cutter,
         whole: &Outlines,
         nodes: &[Node],
     ) -> Result<Self> {
@@ -106,7 +106,7 @@ impl Content {
             |&(node, space)| -> Result<_> {
                 let index = outlines_of_space[space];
                 let selection = selection(scope, graph, &node.definition);
-                let mut subset = subsetter.tables(&selection);
+                let mut subset = cutter.tables(&selection);
                 let blank_map = match &shared {
                     Some(shared) => describe(shared, &mut subset.tables),
                     None => {

@@ -31,13 +31,13 @@ use self::nodes::Node;
 use self::routes::Routes;
 use self::scope::Scope;
 use self::table_keyed::{Linker, Refresh};
+use crate::cut::Cutter;
 use crate::depend::Graph;
 use crate::font::{CFF, CFF2, GLYF, GVAR, Sfnt};
 use crate::format::IFT;
 use crate::outline::Outlines;
 use crate::parallel;
 use crate::plan::Plan;
-use crate::subset::Subsetter;
 use crate::woff2;
 
 /// Raise this when patches come to be compressed differently. Patch maps list patches by size and
@@ -59,23 +59,23 @@ pub(crate) fn compile(
     font: &FontRef,
     graph: &Graph,
     outlines: &Outlines,
-    subsetter: &Subsetter,
+    cutter: &Cutter,
     plan: &Plan,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Compiled> {
-    let scope = Scope::new(font, subsetter.features(), graph, outlines, plan)?;
+    let scope = Scope::new(font, cutter.features(), graph, outlines, plan)?;
     names::check_override(plan)?;
     let nodes = nodes::build(&scope, plan, node_size(font, scope.is_mixed))?;
     let (content, layout) = parallel::join(
-        || Content::new(&scope, graph, subsetter, outlines, &nodes),
+        || Content::new(&scope, graph, cutter, outlines, &nodes),
         || Layout::new(plan, &scope, outlines),
     );
     let content = content?;
 
     let warnings = [
         outlines.warnings(),
-        subsetter.warnings(),
-        &subsetter.unused_table_warnings(scope.omits_unused_tables(&scope.initial)),
+        cutter.warnings(),
+        &cutter.unused_table_warnings(scope.omits_unused_tables(&scope.initial)),
         &content.warnings,
         &scope.warnings,
         &layout.warnings,

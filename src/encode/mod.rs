@@ -42,13 +42,13 @@ pub use crate::segment::{Corpus, CorpusError, Mode, TextLength};
 
 use self::stylesheet::Ready;
 use crate::client::IncrementalFont;
+use crate::cut::Cutter;
 use crate::depend::Graph;
 use crate::font::icon_names::ICON_NAMES;
 use crate::format::{IFT, IFTX, PatchMap};
 use crate::outline::Outlines;
 use crate::plan::Plan;
 use crate::segment::{self, Audience, Prices};
-use crate::subset::Subsetter;
 use crate::{compile, font, parallel};
 
 /// The files to host, in one folder.
@@ -138,7 +138,7 @@ pub fn encode(
         &source.font,
         &source.graph,
         &source.outlines,
-        &source.subsetter,
+        &source.cutter,
         &plan,
         &|done, total| report(Stage::Compile, done, total),
     )?;
@@ -229,7 +229,7 @@ struct Source<'a> {
     font: FontRef<'a>,
     graph: Graph,
     outlines: Outlines,
-    subsetter: Subsetter<'a>,
+    cutter: Cutter<'a>,
     text_length: TextLength,
     audience: Audience,
 }
@@ -247,7 +247,7 @@ impl<'a> Source<'a> {
         Ok(Self {
             audience: Audience::new(&font, &graph, &languages, &options.corpus, text_length)?,
             outlines: outlines.map_err(Error::font)?,
-            subsetter: Subsetter::new(&font),
+            cutter: Cutter::new(&font),
             font,
             graph,
             text_length,
@@ -259,7 +259,7 @@ impl<'a> Source<'a> {
         if let Some(icons) = &self.audience.icons
             && let Some(table) = icons.table(plan, &self.graph)?
         {
-            self.subsetter.add_table(ICON_NAMES, table);
+            self.cutter.add_table(ICON_NAMES, table);
         }
         Ok(())
     }
@@ -269,7 +269,7 @@ impl<'a> Source<'a> {
             font: &self.font,
             graph: &self.graph,
             outlines: &self.outlines,
-            subsetter: &self.subsetter,
+            cutter: &self.cutter,
         };
         let (mut plan, prices) = match &options.plan {
             Some(plan) => (plan.clone(), Prices::default()),

@@ -8,6 +8,8 @@ pub(crate) mod gpos;
 mod lists;
 pub(crate) mod mirror;
 mod pack;
+#[cfg(feature = "encoder")]
+pub(crate) mod rules;
 
 pub(crate) use lists::{Feature, Language, Lists, ListsError, Script};
 pub(crate) use pack::Structure;

@@ -12,10 +12,10 @@ use read_fonts::types::Tag;
 
 use super::sizes::{FINAL_SHARE, SAMPLE_QUALITY};
 use super::steps::Steps;
+use crate::cut::Selection;
 use crate::format::compress;
 use crate::parallel;
 use crate::plan::Segment;
-use crate::subset::Selection;
 
 const COLOR_TABLES: [&[u8; 4]; 4] = [b"CBDT", b"COLR", b"SVG ", b"sbix"];
 /// With less colour data than this, a font is planned like any other. It is our choice: steps could
@@ -145,7 +145,7 @@ fn bytes_without(given: &Steps, waiting: &[u32]) -> f32 {
         codepoints,
         ..Selection::default()
     };
-    let tables = given.source.subsetter.tables(&selection).tables;
+    let tables = given.source.cutter.tables(&selection).tables;
     tables.values().map(|table| estimate(table)).sum()
 }
 

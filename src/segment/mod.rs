@@ -47,12 +47,12 @@ pub(crate) use limits::{MIN_PATCH_CAP, PatchCap};
 use self::draft::Draft;
 use self::patches::Glyphs;
 use self::steps::Steps;
+use crate::cut::Cutter;
 use crate::depend::Graph;
 use crate::layout::consulted;
 use crate::outline::Outlines;
 use crate::parallel;
 use crate::plan::{Plan, Segment};
-use crate::subset::Subsetter;
 
 /// What a round trip is worth in bytes. It is our choice: 5,000 bytes take 25 ms at 1.6 Mbit/s,
 /// which is a fraction of a real round trip, since the text shows in a fallback font meanwhile.
@@ -102,7 +102,7 @@ pub(crate) struct Source<'a> {
     pub font: &'a FontRef<'a>,
     pub graph: &'a Graph,
     pub outlines: &'a Outlines,
-    pub subsetter: &'a Subsetter<'a>,
+    pub cutter: &'a Cutter<'a>,
 }
 
 /// What the user's settings add to the expected cost of a visit, in bytes, by our estimates.
@@ -209,7 +209,7 @@ fn plan(
 
 /// Every code point and optional feature that the font responds to.
 fn everything(source: Source) -> Segment {
-    let features = units::optional(source.subsetter.features());
+    let features = units::optional(source.cutter.features());
     Segment {
         codepoints: source.graph.codepoints().iter().collect(),
         features: features.map(|tag| tag.to_string()).collect(),

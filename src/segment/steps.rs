@@ -17,10 +17,10 @@ use super::audience::Audience;
 use super::frequency::{feature_rate, presence, script};
 use super::grouping::set_bytes;
 use super::sizes::{FINAL_SHARE, SAMPLE_QUALITY};
+use crate::cut::Selection;
 use crate::format::compress;
 use crate::parallel;
 use crate::plan::{Plan, Segment};
-use crate::subset::Selection;
 
 /// For each tail that is tried, the chance that a page has one of its characters. Each try costs two
 /// subsets of the font, so we chose just a cautious value and a bold one.
@@ -58,7 +58,7 @@ pub(super) struct Steps<'a> {
 impl Steps<'_> {
     /// Up to `most` segments, and the bytes that they save on a visit.
     pub fn choose(&self, most: usize) -> (Vec<Segment>, f32) {
-        let unused = self.source.subsetter.unused_tables();
+        let unused = self.source.cutter.unused_tables();
         if unused.is_empty() || most == 1 {
             return self.for_text(most);
         }
@@ -260,7 +260,7 @@ impl Steps<'_> {
             design_space: self.plan.initial_design_space.clone(),
             omits_unused_tables: true,
         };
-        self.source.subsetter.tables(&selection).tables
+        self.source.cutter.tables(&selection).tables
     }
 }
 
@@ -293,7 +293,7 @@ pub(super) fn by_chance(
     audience: &Audience,
     most: usize,
 ) -> Vec<Segment> {
-    let has_unused = !source.subsetter.unused_tables().is_empty();
+    let has_unused = !source.cutter.unused_tables().is_empty();
     let last = most - usize::from(has_unused);
     let mut segments = vec![Segment::default(); last + 1];
     for &codepoint in &deferrable.codepoints {

@@ -16,7 +16,7 @@ use skrifa::outline::{
 };
 
 use super::probe::Position;
-use crate::subset::is_unused;
+use crate::cut::is_unused;
 
 /// A size at which the hints of CFF glyphs move points.
 const HINTED_SIZE: f32 = 16.0;

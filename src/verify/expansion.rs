@@ -17,7 +17,7 @@ use super::{Encoding, Extended, texts};
 use crate::client::{self, SubsetDefinition};
 use crate::font::Sfnt;
 use crate::format::{IFT, IFTX};
-use crate::{parallel, subset};
+use crate::{cut, parallel};
 
 /// Tables that change how text looks in ways that neither shaping nor drawing shows here.
 const HINTING_TABLES: [&[u8; 4]; 4] = [b"cvt ", b"fpgm", b"gasp", b"prep"];
@@ -69,7 +69,7 @@ fn extend_widely(
     let mut step = SubsetDefinition::new();
     probe::add_style(
         &mut step,
-        subset::feature_tags(&source),
+        cut::feature_tags(&source),
         position.unwrap_or(&Position::new()),
     );
     let mut whole = SubsetDefinition::all();

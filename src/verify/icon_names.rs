@@ -12,12 +12,12 @@ use super::blame::Suspect;
 use super::probe::{self, Origin, Position, Probe};
 use super::rendering::{Face, differences};
 use super::report::{Check, Failure, Findings};
-use super::rules::{self, Table};
 use super::{Encoding, texts};
 use crate::client::SubsetDefinition;
 use crate::font::Sfnt;
 use crate::font::icon_names::Letters;
 use crate::layout::complex_chain::RawLookups;
+use crate::layout::rules::{self, Table};
 use crate::{parallel, shape};
 
 /// With more names than this, several that are far apart share a visit. They seldom load each

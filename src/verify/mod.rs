@@ -29,7 +29,6 @@ mod patches;
 mod probe;
 mod rendering;
 mod report;
-mod rules;
 #[cfg(feature = "wasm-full")]
 mod sharing;
 mod spelling;

@@ -9,9 +9,9 @@ use read_fonts::tables::layout::{FeatureList, FeatureVariations, ScriptList};
 use read_fonts::types::Tag;
 use read_fonts::{FontRef, TableProvider};
 
-use super::rules::{self, Rule, Set, Table};
 use crate::format::DEFAULT_FEATURES;
 use crate::layout::complex_chain::{ComplexChain, RawLookups};
+use crate::layout::rules::{self, Rule, Set, Table};
 use crate::random::Rng;
 
 /// Lookups feed later ones, and nested lookups may come anywhere, so one pass is not enough.

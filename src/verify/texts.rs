@@ -12,13 +12,13 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::probe::{Origin, Position, Probe};
 use super::rendering::Face;
-use super::rules::Table;
 use super::spelling::{Speller, Spelling};
 use super::{Error, Options};
 use crate::layout::mirror::mirrored;
+use crate::layout::rules::Table;
 use crate::random::Rng;
 use crate::shape::{self, Direction};
-use crate::{parallel, subset};
+use crate::{cut, parallel};
 
 const SEED: u64 = 0;
 /// No font can use more texts than this, and making them takes memory.
@@ -230,7 +230,7 @@ impl Maker {
             .copied()
             .filter(|&character| is_combining_mark(character))
             .collect();
-        let features = subset::feature_tags(font)
+        let features = cut::feature_tags(font)
             .iter()
             .map(ToString::to_string)
             .collect();

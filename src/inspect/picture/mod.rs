@@ -11,7 +11,7 @@ use skrifa::bitmap::{BitmapData, Origin};
 use skrifa::instance::Size;
 
 use super::report::Picture;
-use crate::subset;
+use crate::cut;
 
 /// How far a picture reaches to each side of its advance, above the baseline and below, in ems.
 const SIDE_MARGIN: f32 = 0.25;
@@ -47,7 +47,7 @@ pub(crate) fn pictures(
 
 /// A glyph of the `SVG ` table. Its viewport is the em square below the baseline, and never clips.
 fn document(font: &FontRef, glyph: u32, em: f32) -> Option<String> {
-    let document = subset::glyph_document(font, glyph)?;
+    let document = cut::glyph_document(font, glyph)?;
     let root = &document[document.find("<svg")?..];
     Some(format!(
         r#"<style>svg svg {{ overflow: visible }}</style><svg width="{em}" height="{em}">{root}</svg>"#

@@ -6,9 +6,9 @@ use read_fonts::types::Tag;
 use read_fonts::{FontRef, TableProvider};
 
 use super::GSUB;
+use crate::cut::{Attempt, table};
 use crate::font::{Limit, Reader};
 use crate::layout::complex_chain::RawLookups;
-use crate::subset::{Attempt, table};
 
 /// The position in the header of the lookup list's offset.
 const LOOKUP_LIST_FIELD: usize = 8;

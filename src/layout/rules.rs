@@ -1,7 +1,7 @@
 //! The glyph sequences that a font's lookups act on.
 //!
-//! The dependency graph reads the same lookups. The verifier has a reader of its own so that a rule
-//! which the graph overlooks is still tested. A malformed lookup is skipped, and gets no texts.
+//! The dependency graph reads the same lookups. It does not use this reader, so that the verifier
+//! still tests a rule which the graph overlooks. A malformed lookup is skipped.
 //!
 //! <https://learn.microsoft.com/typography/opentype/spec/chapter2#common-structures-for-contextual-lookup-subtables>
 
@@ -23,10 +23,10 @@ const CHAIN_PATHS: usize = 64;
 const CHAIN_PATH_LENGTH: usize = 12;
 
 /// The glyphs that can stand at one place of a rule. Where there are none, any can.
-pub(super) type Set = Rc<[u32]>;
+pub(crate) type Set = Rc<[u32]>;
 
 #[derive(Default)]
-pub(super) struct Rule {
+pub(crate) struct Rule {
     /// In the order of the text, with any backtrack and lookahead.
     pub sequence: Vec<Set>,
     /// The glyphs that it puts in.
@@ -38,13 +38,13 @@ pub(super) struct Rule {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Table {
+pub(crate) enum Table {
     Gsub,
     Gpos,
 }
 
 /// The rules of each lookup.
-pub(super) fn read(table: Table, lookups: &RawLookups) -> Vec<Vec<Rule>> {
+pub(crate) fn read(table: Table, lookups: &RawLookups) -> Vec<Vec<Rule>> {
     let mut reader = Rules {
         rules: Vec::new(),
         coverages: BTreeMap::new(),
@@ -67,7 +67,7 @@ pub(super) fn read(table: Table, lookups: &RawLookups) -> Vec<Vec<Rule>> {
 }
 
 /// Rules for random paths through a complex chain's state machine.
-pub(super) fn chain_paths(chain: &ComplexChain, random: &mut Rng) -> Vec<Rule> {
+pub(crate) fn chain_paths(chain: &ComplexChain, random: &mut Rng) -> Vec<Rule> {
     let paths = (0..CHAIN_PATHS).map(|_| {
         let mut rule = Rule::default();
         let mut node = random

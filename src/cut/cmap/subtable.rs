@@ -2,8 +2,8 @@
 //!
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/cmap>
 
+use crate::cut::smallest;
 use crate::font::push_uint;
-use crate::subset::smallest;
 
 /// A code point and its glyph.
 pub(super) type Mapping = (u32, u16);

@@ -103,7 +103,7 @@ trait Part: Send + Sync {
 }
 
 /// Subsets one font many times over.
-pub(crate) struct Subsetter<'a> {
+pub(crate) struct Cutter<'a> {
     font: FontRef<'a>,
     axes: Axes,
     /// Each part, with the tables of the font that it stands for.
@@ -113,7 +113,7 @@ pub(crate) struct Subsetter<'a> {
     warnings: Vec<String>,
 }
 
-impl<'a> Subsetter<'a> {
+impl<'a> Cutter<'a> {
     pub fn new(font: &FontRef<'a>) -> Self {
         let tags = font
             .table_directory()

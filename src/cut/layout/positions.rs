@@ -12,10 +12,10 @@ use read_fonts::types::GlyphId;
 use read_fonts::{FontData, FontRead};
 
 use super::lookups::{Lookups, Subtable};
+use crate::cut::{Attempt, set_u16};
 use crate::font::{Limit, Reader};
 use crate::layout::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
 use crate::outline::live_deltas;
-use crate::subset::{Attempt, set_u16};
 use crate::work::WorkCounter;
 
 /// Subtables may overlap, so the size of the table does not bound the work on it.

@@ -16,7 +16,7 @@ use write_fonts::tables::layout::{
     ScriptList, ScriptRecord,
 };
 
-use super::{Selection, Subsetter};
+use super::{Cutter, Selection};
 use crate::font::Sfnt;
 use crate::shape;
 
@@ -36,8 +36,8 @@ fn of_glyphs(glyphs: impl IntoIterator<Item = u32>) -> Selection {
 /// The source's outlines with a subset of the other tables, and every warning.
 fn subset(source: &[u8], selection: &Selection) -> (Vec<u8>, Vec<String>) {
     let font = FontRef::new(source).unwrap();
-    let subsetter = Subsetter::new(&font);
-    let tables = subsetter.tables(selection);
+    let cutter = Cutter::new(&font);
+    let tables = cutter.tables(selection);
     let mut out = Sfnt::new(font.table_directory().sfnt_version());
     for (tag, table) in super::whole(&font, &crate::outline::TABLES)
         .into_iter()
@@ -47,7 +47,7 @@ fn subset(source: &[u8], selection: &Selection) -> (Vec<u8>, Vec<String>) {
     }
     (
         out.to_bytes(),
-        [subsetter.warnings(), &tables.warnings].concat(),
+        [cutter.warnings(), &tables.warnings].concat(),
     )
 }
 
@@ -77,13 +77,13 @@ fn the_complete_selection_leaves_tables_untouched() {
         fonts::NOTO_SANS_JP_CFF,
     ] {
         let font = FontRef::new(source).unwrap();
-        let subsetter = Subsetter::new(&font);
+        let cutter = Cutter::new(&font);
         let selection = Selection {
             glyphs: IntSet::all(),
-            features: subsetter.features(),
+            features: cutter.features(),
             ..Selection::default()
         };
-        for (tag, table) in subsetter.tables(&selection).tables {
+        for (tag, table) in cutter.tables(&selection).tables {
             assert!(
                 tag == "cmap" || tag == "post" || font.table_data(tag).unwrap().as_bytes() == table,
                 "{tag}"

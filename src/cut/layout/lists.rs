@@ -8,9 +8,9 @@ use read_fonts::collections::IntSet;
 use read_fonts::types::Tag;
 
 use super::lookups::{NO_LOOKUPS, lookup_list};
+use crate::cut::Attempt;
 use crate::format::DEFAULT_FEATURES;
 use crate::layout::{self, Feature, Language, Script};
-use crate::subset::Attempt;
 
 /// HarfBuzz turns the first four on for itself, and `size` is only information.
 const UNLISTED_DEFAULTS: [&[u8; 4]; 5] = [b"BUZZ", b"Buzz", b"HARF", b"Harf", b"size"];
