@@ -79,6 +79,10 @@ mod cut;
 pub mod plan;
 
 #[cfg(feature = "encoder")]
+#[allow(dead_code, unused_imports)]
+mod page;
+
+#[cfg(feature = "encoder")]
 mod segment;
 
 #[cfg(feature = "encoder")]

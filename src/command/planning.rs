@@ -1,6 +1,6 @@
 //! The arguments that `encode` and `plan` share, and the corpus files that they name.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use clap::{ValueEnum, value_parser};
@@ -84,10 +84,9 @@ impl Planning {
             segment_size: self.segment_size,
             ..Options::default()
         };
-        let mut seen = HashSet::new();
+        let mut seen = HashMap::new();
         for path in &self.corpus {
-            add_pages(&mut options.corpus, path, &mut seen)?;
-            if options.corpus.is_empty() {
+            if !add_pages(&mut options.corpus, path, &mut seen)? {
                 let path = path.display();
                 return Err(format!("{path} has no page of HTML, Markdown or text").into());
             }
@@ -104,29 +103,34 @@ pub fn explain(font: &Path, error: encode::Error) -> String {
     }
 }
 
-/// Adds a file, or the files under a folder. `seen` stops links from leading in circles.
-fn add_pages(corpus: &mut Corpus, path: &Path, seen: &mut HashSet<PathBuf>) -> Result {
+/// Adds a file, or the files under a folder, and says whether there is a page among them. `seen` has
+/// that answer for each path so far, so that no page counts twice and links cannot lead in circles.
+fn add_pages(corpus: &mut Corpus, path: &Path, seen: &mut HashMap<PathBuf, bool>) -> Result<bool> {
     let system = system::get();
-    if !seen.insert(system.resolve(path).map_err(failed("read", path))?) {
-        return Ok(());
+    let resolved = system.resolve(path).map_err(failed("read", path))?;
+    if let Some(has_pages) = seen.get(&resolved) {
+        return Ok(*has_pages);
     }
-    if files::kind(path) != Some(Kind::Folder) {
+    seen.insert(resolved.clone(), false);
+    let entry = system.describe(path, true).map_err(failed("read", path))?;
+    let mut has_pages = false;
+    if entry.kind == Kind::Folder {
+        let mut entries = system.list(path).map_err(failed("read", path))?;
+        // Of several bad pages, the same one is named on every system.
+        entries.sort_by(|a, b| a.0.cmp(&b.0));
+        for (path, _) in entries {
+            let name = path.file_name().unwrap_or_default();
+            let is_hidden = name.as_encoded_bytes().starts_with(b".") || name == "node_modules";
+            // Broken links, pipes and sockets are neither.
+            if !is_hidden && matches!(files::kind(&path), Some(Kind::File | Kind::Folder)) {
+                has_pages |= add_pages(corpus, &path, seen)?;
+            }
+        }
+    } else {
         let name = path.to_string_lossy();
-        if Corpus::may_be_page(&name) {
-            corpus.add(&name, &read_file(path)?)?;
-        }
-        return Ok(());
+        has_pages =
+            Corpus::is_worth_reading(&name, entry.size) && corpus.add(&name, &read_file(path)?)?;
     }
-    let mut entries = system.list(path).map_err(failed("read", path))?;
-    // Of several bad pages, the same one is named on every system.
-    entries.sort_by(|a, b| a.0.cmp(&b.0));
-    for (path, _) in entries {
-        let name = path.file_name().unwrap_or_default();
-        let is_hidden = name.as_encoded_bytes().starts_with(b".") || name == "node_modules";
-        // Broken links, pipes and sockets are neither.
-        if !is_hidden && matches!(files::kind(&path), Some(Kind::File | Kind::Folder)) {
-            add_pages(corpus, &path, seen)?;
-        }
-    }
-    Ok(())
+    seen.insert(resolved, has_pages);
+    Ok(has_pages)
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::console::Result;
 use super::files::read_file;
-use crate::text::{self, Form};
+use crate::text;
 
 #[derive(clap::Args)]
 pub struct Setting {
@@ -23,12 +23,8 @@ pub struct Setting {
 
 /// Reads a text file as editors save it: UTF-8, or whatever its byte order mark says.
 pub fn read_text(path: &Path) -> Result<String> {
-    let bytes = read_file(path)?;
-    let (form, bytes) = text::split_mark(&bytes).unwrap_or((Form::Utf8, &bytes));
-    let advice = "is neither UTF-8 nor Unicode with a byte order mark; save it as UTF-8";
-    Ok(form
-        .decode(bytes)
-        .map_err(|_| format!("{} {advice}", path.display()))?)
+    let advice = "is neither UTF-8 nor UTF-16 with a byte order mark; save it as UTF-8";
+    Ok(text::decode(&read_file(path)?).map_err(|_| format!("{} {advice}", path.display()))?)
 }
 
 fn axis(text: &str) -> std::result::Result<(String, f32), &'static str> {

@@ -15,7 +15,9 @@ pub enum Error {
     #[error("the plan is larger than the limit of {} MiB", MAX_PLAN_BYTES >> 20)]
     TooLarge,
     /// The file is not text.
-    #[error("the plan is not UTF-8 or UTF-16 text; save it in protobuf text format, as UTF-8")]
+    #[error(
+        "the plan is not UTF-8, or UTF-16 with a byte order mark; save it in protobuf text format, as UTF-8"
+    )]
     NotText,
     /// The non-glyph segments combine into too many states of the font.
     #[error("the plan's graph of table-keyed patches is too large: {reason}")]

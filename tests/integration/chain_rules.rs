@@ -248,7 +248,7 @@ fn files_from_any_editor_give_the_same_font() {
     let marked = format!("\u{FEFF}{REORDER}");
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let variants: [Vec<u8>; 8] = [
+    let variants: [Vec<u8>; 7] = [
         marked.clone().into(),
         REORDER.replace('\n', "\r\n").into(),
         REORDER.replace('\n', "\r").into(),
@@ -256,7 +256,6 @@ fn files_from_any_editor_give_the_same_font() {
         [b"# caf\xE9\n", REORDER.as_bytes()].concat(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(REORDER, u16::to_le_bytes),
     ];
     for variant in variants {
         assert_eq!(compile(&variant).unwrap(), tiny_font_with(REORDER));

@@ -29,15 +29,11 @@ fn every_way_of_saving_a_page_reads_the_same() {
     let entities = String::from_iter(TEXT.chars().map(|c| format!("&#{};", c as u32)));
     let hidden = format!("<script>'犬<p>'</script><!-- 鳥 --><style>/*魚*/</style><p>{TEXT}");
     let http_equiv = r#"<META http-equiv="Content-Type" content="text/html; charset=EUC-JP">"#;
-    let utf32 = marked.chars().flat_map(|c| (c as u32).to_le_bytes());
     for (name, bytes) in [
         ("bom.txt", marked.clone().into_bytes()),
         ("crlf.txt", TEXT.replace('\n', "\r\n").into_bytes()),
         ("le.txt", utf16(&marked, u16::to_le_bytes)),
         ("be.md", utf16(&marked, u16::to_be_bytes)),
-        ("unmarked-le.txt", utf16(TEXT, u16::to_le_bytes)),
-        ("unmarked-be.txt", utf16(TEXT, u16::to_be_bytes)),
-        ("utf32.txt", utf32.collect()),
         ("entities.html", entities.clone().into_bytes()),
         ("entities.md", format!("`<script>` {entities}").into_bytes()),
         (
@@ -56,8 +52,8 @@ fn every_way_of_saving_a_page_reads_the_same() {
             legacy(EUC_JP, r#"<?xml version="1.0" encoding="euc-jp"?>"#),
         ),
         (
-            "resaved.html",
-            format!("<meta charset=sjis>{TEXT}").into_bytes(),
+            "closed.xhtml",
+            format!("<html><head><script src='a.js'/></head><body>{TEXT}</body></html>").into(),
         ),
     ] {
         let clean = corpus_of("clean.txt", TEXT.as_bytes());
@@ -71,8 +67,7 @@ fn an_ambiguous_page_is_refused_with_its_cause() {
         (legacy(SHIFT_JIS, "\n"), "line 2 is not UTF-8"),
         (legacy(SHIFT_JIS, "<meta charset=klingon>"), "\"klingon\""),
         (legacy(SHIFT_JIS, "<meta charset=utf-8>"), "not valid UTF-8"),
-        // These bytes are also valid UTF-16.
-        (b"one two three four\n\0".to_vec(), "control bytes"),
+        (utf16("No byte order mark", u16::to_le_bytes), "zero bytes"),
     ] {
         let error = Corpus::default()
             .add("a.html", &bytes)
@@ -89,7 +84,13 @@ fn a_folder_gives_its_pages_and_nothing_else() {
     let (site, plan) = (root.path().join("site"), root.path().join("plan"));
     fs::create_dir_all(site.join("posts")).unwrap();
     fs::write(site.join("logo.png"), b"\x89PNG\r\n\x1A\n\xFF\xFE").unwrap();
-    fs::write(site.join("app.js"), "const greeting = 'привет';").unwrap();
+    for name in ["app.js", "app.ts", "style.scss"] {
+        fs::write(site.join(name), "// привет").unwrap();
+    }
+    for name in ["film.mkv", "film"] {
+        let video = fs::File::create(site.join(name)).unwrap();
+        video.set_len(300 << 20).unwrap();
+    }
     fs::write(site.join("empty.txt"), "").unwrap();
     fs::copy(&font, site.join("font.ttf")).unwrap();
     assert!(fails(&[&"plan", &font, &"-o", &plan, &"--corpus", &site]).contains("no page"));
@@ -101,4 +102,18 @@ fn a_folder_gives_its_pages_and_nothing_else() {
         fs::read(&plan).unwrap()
     });
     assert!(plans[0] == plans[1]);
+
+    let empty = root.path().join("empty");
+    fs::create_dir(&empty).unwrap();
+    let error = fails(&[
+        &"plan",
+        &font,
+        &"-o",
+        &plan,
+        &"--corpus",
+        &site,
+        &"--corpus",
+        &empty,
+    ]);
+    assert!(error.contains("empty has no page"), "{error}");
 }

@@ -113,7 +113,6 @@ fn files_are_read_as_editors_save_them() {
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(EVERY_FIELD, u16::to_le_bytes),
         EVERY_FIELD.replace('\n', "\r\n").into_bytes(),
         EVERY_FIELD.replace('\n', "\r").into_bytes(),
         EVERY_FIELD.chars().map(|latin1| latin1 as u8).collect(),
@@ -121,6 +120,8 @@ fn files_are_read_as_editors_save_them() {
     for (index, file) in files.iter().enumerate() {
         assert_eq!(Plan::parse(file), Ok(every_field()), "file {index}");
     }
+    let unmarked = utf16(EVERY_FIELD, u16::to_le_bytes);
+    assert_eq!(Plan::parse(&unmarked), Err(Error::NotText));
     assert_eq!(Plan::parse(b"\0\x01\0\0\0\x0C\0\x80"), Err(Error::NotText));
     assert_eq!(
         Plan::parse(&vec![b' '; (64 << 20) + 1]),

@@ -1,20 +1,19 @@
 //! A site's own pages, reduced to the characters that each one shows.
 
-mod charset;
-mod markup;
-
 use std::collections::BTreeSet;
+
+use crate::page::document::{Document, Syntax};
 
 /// The largest page, in bytes.
 const MAX_PAGE_SIZE: usize = 64 << 20;
 
-const HTML: &[&str] = &["html", "htm", "xhtml", "shtml", "xml", "php", "vue"];
-const MARKDOWN: &[&str] = &["md", "markdown", "mdx"];
-const PLAIN: &[&str] = &["txt", "text", "rst", "adoc", "csv", "tsv"];
-/// Files that sites have beside their pages, and that may look like text or be too large to read.
-const ASSETS: &[&str] = &[
-    "css", "js", "mjs", "map", "svg", "pdf", "eps", "mp3", "mp4", "mov", "webm", "wav", "zip",
-    "iso", "dmg", "exe",
+const HTML: &[&str] = &[
+    "html", "htm", "shtml", "php", "vue", "astro", "svelte", "njk", "liquid", "erb", "hbs",
+];
+const XML: &[&str] = &["xhtml", "xht", "xml"];
+/// Markdown's own syntax is ASCII, which is not counted, so it differs from text only in its entities.
+const TEXT: &[&str] = &[
+    "md", "markdown", "mdx", "txt", "text", "rst", "adoc", "org", "csv", "tsv",
 ];
 
 /// A file that should be a page cannot be read as one.
@@ -36,36 +35,33 @@ pub struct Corpus {
 impl Corpus {
     /// Adds a file of HTML, Markdown or plain text as one page, and says whether it was one.
     ///
-    /// Images and other binaries, scripts, stylesheets and empty files are passed over. Text is
-    /// UTF-8, UTF-16 or UTF-32, or in the charset that its markup declares; anything else is an
-    /// error, since guessing wrong would go unnoticed.
+    /// The name's ending tells its kind, and other kinds and empty files are passed over. A file
+    /// with no ending counts if it is text. Text is UTF-8, or in the charset that its byte order mark
+    /// or its markup names; anything else is an error, since guessing wrong would go unnoticed.
     pub fn add(&mut self, file_name: &str, bytes: &[u8]) -> Result<bool, CorpusError> {
-        let is = |extensions| has_extension(file_name, extensions);
-        let named_as_page = is(HTML) || is(MARKDOWN) || is(PLAIN);
         let refuse = |reason: String| CorpusError {
             file: file_name.to_owned(),
             reason,
         };
-        if !Self::may_be_page(file_name) || charset::has_binary_signature(bytes) {
+        if !Self::is_worth_reading(file_name, bytes.len() as u64) {
             return Ok(false);
         }
-        if bytes.len() > MAX_PAGE_SIZE && named_as_page {
+        if bytes.len() > MAX_PAGE_SIZE {
             let limit = MAX_PAGE_SIZE >> 20;
             return Err(refuse(format!(
                 "it is over the limit of {limit} MiB a page"
             )));
         }
-        let text = match charset::decode(bytes) {
-            Ok(text) => text,
-            Err(_) if !named_as_page && charset::has_control_bytes(bytes) => return Ok(false),
-            Err(reason) => return Err(refuse(reason)),
+        let syntax = match &*ending(file_name) {
+            ending if XML.contains(&ending) => Syntax::Xml,
+            ending if TEXT.contains(&ending) => Syntax::Text,
+            _ => Syntax::Html,
         };
-        let shown = if is(HTML) || markup::opens_as_html(&text) {
-            markup::html_text(&text)
-        } else if is(MARKDOWN) {
-            markup::markdown_text(&text)
-        } else {
-            text
+        let document = Document::parse(bytes, syntax);
+        let shown = match document.damage {
+            None => document.text(),
+            Some(_) if ending(file_name).is_empty() => return Ok(false),
+            Some(reason) => return Err(refuse(reason)),
         };
         if shown.trim().is_empty() {
             return Ok(false);
@@ -78,7 +74,14 @@ impl Corpus {
 
     /// Whether a file of this name is worth reading for [`add`](Self::add).
     pub fn may_be_page(file_name: &str) -> bool {
-        !has_extension(file_name, ASSETS)
+        let ending = ending(file_name);
+        ending.is_empty() || [HTML, XML, TEXT].iter().any(|it| it.contains(&&*ending))
+    }
+
+    /// The same for a file of a known size. One with no ending that is too large is no page.
+    pub(crate) fn is_worth_reading(file_name: &str, size: u64) -> bool {
+        Self::may_be_page(file_name)
+            && (size <= MAX_PAGE_SIZE as u64 || !ending(file_name).is_empty())
     }
 
     /// Whether no page has been added.
@@ -94,7 +97,8 @@ impl Corpus {
     }
 }
 
-fn has_extension(file_name: &str, extensions: &[&str]) -> bool {
-    let extension = file_name.rsplit_once('.').map_or("", |(_, end)| end);
-    extensions.iter().any(|e| e.eq_ignore_ascii_case(extension))
+/// What follows the last dot of a file's own name, in lower case.
+fn ending(path: &str) -> String {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or_default();
+    name.rsplit_once('.').map_or("", |it| it.1).to_lowercase()
 }
