@@ -1,6 +1,8 @@
 //! Work spread over every core natively, and done in turn in wasm, which has no threads.
 
+use std::pin::pin;
 use std::sync::Mutex;
+use std::task::{Context, Poll, Waker};
 
 /// Applies `work` to each item, keeping their order.
 pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
@@ -26,6 +28,24 @@ pub(crate) fn join<A: Send, B: Send>(
     }
     #[cfg(target_arch = "wasm32")]
     (first(), second())
+}
+
+/// Runs work that may pause until it next does, or to its end.
+pub(crate) fn resume<T>(work: impl Future<Output = T>) -> Option<T> {
+    match pin!(work).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(result) => Some(result),
+        Poll::Pending => None,
+    }
+}
+
+/// Runs such work to its end. A pause is only ever an offer to wait, so it goes straight on.
+pub(crate) fn without_pausing<T>(work: impl Future<Output = T>) -> T {
+    let mut work = pin!(work);
+    loop {
+        if let Some(result) = resume(work.as_mut()) {
+            return result;
+        }
+    }
 }
 
 /// Takes a trait object so that rayon's iterator is compiled once, not for every caller.

@@ -1,7 +1,7 @@
 //! What the full wasm module asks of JavaScript, in place of threads and unwinding.
 //!
-//! `www/encoder/runtime.ts` is the other side. Only Node has worker threads to offer, and nothing
-//! depends on them: whatever they have not done, the calling thread does.
+//! `www/encoder/runtime.ts` is the other side. Node and the inspector have workers to offer, and
+//! nothing depends on them: whatever they have not done, the calling thread does.
 
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::prelude::*;
@@ -21,6 +21,10 @@ extern "C" {
     /// Starts workers on compression jobs.
     #[wasm_bindgen(js_namespace = sharing, js_name = shareCompression)]
     pub fn share_compression(jobs: Vec<Uint8Array>);
+
+    /// Whether to pause for some of those jobs, whose results cannot arrive while wasm is running.
+    #[wasm_bindgen(js_namespace = sharing, js_name = shouldPause)]
+    pub fn should_pause(start: usize, end: usize) -> bool;
 
     /// The result of one of those jobs, or nothing if the caller is to do it.
     #[wasm_bindgen(js_namespace = sharing, js_name = takeCompressed)]

@@ -24,6 +24,9 @@ pub struct Planning {
     /// A page of your site, or a folder of them, to learn frequencies from
     #[arg(long, value_name = "PATH")]
     corpus: Vec<PathBuf>,
+    /// Text that every page has, such as a menu. Its characters go into the initial font
+    #[arg(long, value_name = "TEXT")]
+    common_text: Option<String>,
     /// What a request costs
     #[arg(long, value_name = "BYTES", default_value_t = Options::default().request_cost)]
     request_cost: u32,
@@ -72,6 +75,7 @@ impl Planning {
                 TextLength::Long => encode::TextLength::Long,
                 TextLength::Short => encode::TextLength::Short,
             }),
+            common_text: self.common_text.clone().unwrap_or_default(),
             max_patches: self.max_patches,
             request_cost: self.request_cost,
             min_group_size: self.min_group_size,

@@ -55,11 +55,11 @@ pub(crate) struct Compiled {
 }
 
 /// Compiles `plan`. `progress` is told how many jobs are done, and of how many.
-pub(crate) fn compile(
-    font: &FontRef,
+pub(crate) async fn compile(
+    font: &FontRef<'_>,
     graph: &Graph,
     outlines: &Outlines,
-    cutter: &Cutter,
+    cutter: &Cutter<'_>,
     plan: &Plan,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Compiled> {
@@ -82,7 +82,7 @@ pub(crate) fn compile(
     ]
     .concat();
     let version = font.table_directory().sfnt_version();
-    let (font, patches) = write(plan, &scope, &nodes, content, &layout, version, progress)?;
+    let (font, patches) = write(plan, &scope, &nodes, content, &layout, version, progress).await?;
     Ok(Compiled {
         font,
         patches,
@@ -109,7 +109,7 @@ fn node_size(font: &FontRef, is_mixed: bool) -> usize {
 }
 
 /// Names and compresses the initial font and the patches.
-fn write(
+async fn write(
     plan: &Plan,
     scope: &Scope,
     nodes: &[Node],
@@ -158,11 +158,15 @@ fn write(
     );
 
     #[cfg(feature = "wasm-full")]
-    let _workers = crate::format::rehearse(|| {
+    let [glyphs_compressed, diffs_compressed] = {
         let unseen = Progress::new(0, &|_, _| ());
-        let _ = Job::run_all(&glyph_jobs, &names, &unseen);
-        let _ = diff_jobs.run(&unseen);
-    });
+        crate::format::rehearse([
+            &|| drop(Job::run_all(&glyph_jobs, &names, &unseen)),
+            &|| drop(diff_jobs.run(&unseen)),
+        ])
+    };
+    #[cfg(feature = "wasm-full")]
+    diffs_compressed.wait().await;
 
     // The initial font's patch map lists the table-keyed patches by size, so those come first.
     let (font, table_keyed) = {
@@ -207,10 +211,16 @@ fn write(
         (font, patches)
     };
     // Compressing the initial font is one long job, so it starts while there are many short ones.
-    let (font, glyph_keyed) = parallel::join(
-        || progress.count(woff2::write(&font, may_transform, BEST)),
-        || Job::run_all(&glyph_jobs, &names, &progress),
-    );
+    let write_font = || progress.count(woff2::write(&font, may_transform, BEST));
+    let write_patches = || Job::run_all(&glyph_jobs, &names, &progress);
+    #[cfg(not(feature = "wasm-full"))]
+    let (font, glyph_keyed) = parallel::join(write_font, write_patches);
+    #[cfg(feature = "wasm-full")]
+    let (font, glyph_keyed) = {
+        let font = write_font();
+        glyphs_compressed.wait().await;
+        (font, write_patches())
+    };
     let mut patches = glyph_keyed?;
     patches.extend(table_keyed);
     Ok((font, patches))

@@ -121,6 +121,15 @@ pub fn encode(
     options: &Options,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Encoding, Error> {
+    parallel::without_pausing(encode_in_steps(font, options, progress))
+}
+
+/// The same, which in a browser pauses until other workers have compressed the patches.
+pub(crate) async fn encode_in_steps(
+    font: &[u8],
+    options: &Options,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Result<Encoding, Error> {
     let report = |stage, done, total| progress(Progress { stage, done, total });
     report(Stage::Depend, 0, 1);
     let sfnt = font::decode(font, options.face).map_err(Error::font)?;
@@ -141,7 +150,8 @@ pub fn encode(
         &source.cutter,
         &plan,
         &|done, total| report(Stage::Compile, done, total),
-    )?;
+    )
+    .await?;
     options.check_patch_count(compiled.patches.len())?;
 
     report(Stage::Measure, 0, 1);
@@ -245,7 +255,8 @@ impl<'a> Source<'a> {
         let languages = Vec::from_iter(languages.map(String::as_str));
         let text_length = options.text_length.unwrap_or(TextLength::guess(&font));
         Ok(Self {
-            audience: Audience::new(&font, &graph, &languages, &options.corpus, text_length)?,
+            audience: Audience::new(&font, &graph, &languages, &options.corpus, text_length)?
+                .with_common_text(&options.common_text),
             outlines: outlines.map_err(Error::font)?,
             cutter: Cutter::new(&font),
             font,

@@ -28,6 +28,8 @@ pub struct Options {
     /// Pages of the site that the font is for.
     #[serde(skip)]
     pub corpus: Corpus,
+    /// Text that every page has, such as a menu. Its characters go into the initial font.
+    pub common_text: String,
     /// A plan to compile, in place of making one.
     pub plan: Option<Plan>,
     /// For tests and teaching: segments of this many code points, with exact conditions, no
@@ -57,6 +59,7 @@ impl Default for Options {
             languages: Vec::new(),
             text_length: None,
             corpus: Corpus::default(),
+            common_text: String::new(),
             plan: None,
             segment_size: None,
             request_cost: 200,

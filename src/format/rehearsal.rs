@@ -1,12 +1,19 @@
-//! Hands Brotli's work to Node's worker threads, since wasm has no threads of its own.
+//! Hands Brotli's work to worker threads, since wasm has no threads of its own.
 //!
 //! Code that compresses many things is first rehearsed: it runs while [`compress`](super::compress)
 //! only notes what it is asked for, and its results are thrown away. Workers start on those jobs.
 //! When the code then runs in earnest, each call finds its result by its input. So a rehearsal that
 //! asks for too much or too little changes the time taken, and never the output.
+//!
+//! In Node the calling thread blocks for a result, through shared memory. A page has none without
+//! special headers, so there the caller pauses, and JavaScript resumes it when the results are in.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::future::poll_fn;
+use std::ops::Range;
+use std::rc::Rc;
+use std::task::Poll;
 
 use js_sys::Uint8Array;
 
@@ -31,25 +38,47 @@ thread_local! {
 }
 
 /// The workers go on for as long as this lives.
-pub(crate) struct Rehearsed;
+struct Workers;
 
-impl Drop for Rehearsed {
+impl Drop for Workers {
     fn drop(&mut self) {
         STATE.take();
         runtime::stop_sharing();
     }
 }
 
-/// Has workers compress what `work` asks for, in that order. `work` gets empty streams.
-pub(crate) fn rehearse(work: impl FnOnce()) -> Option<Rehearsed> {
+/// The jobs of one part of the work, if they were shared.
+pub(crate) struct Rehearsed(Option<(Rc<Workers>, Range<usize>)>);
+
+impl Rehearsed {
+    /// Pauses once, if that is how the results of these jobs arrive.
+    pub async fn wait(&self) {
+        let Some((_, jobs)) = &self.0 else { return };
+        let mut should_pause = runtime::should_pause(jobs.start, jobs.end);
+        let pause = poll_fn(|_| match std::mem::take(&mut should_pause) {
+            true => Poll::Pending,
+            false => Poll::Ready(()),
+        });
+        pause.await;
+    }
+}
+
+/// Has workers compress what the `parts` of some work ask for, in that order. They get empty streams.
+pub(crate) fn rehearse<const N: usize>(parts: [&dyn Fn(); N]) -> [Rehearsed; N] {
+    let unshared = parts.map(|_| Rehearsed(None));
     if !runtime::has_workers() {
-        return None;
+        return unshared;
     }
     STATE.with_borrow_mut(|state| state.is_rehearsing = true);
-    work();
+    let job_count = || STATE.with_borrow(|state| state.jobs.len());
+    let ranges = parts.map(|work| {
+        let start = job_count();
+        work();
+        start..job_count()
+    });
     let mut state = STATE.take();
     if state.bytes < MIN_SHARED_BYTES {
-        return None;
+        return unshared;
     }
     let mut jobs = Vec::from_iter(&state.jobs);
     jobs.sort_by_key(|(_, number)| **number);
@@ -60,7 +89,8 @@ pub(crate) fn rehearse(work: impl FnOnce()) -> Option<Rehearsed> {
     );
     state.is_rehearsing = false;
     STATE.set(state);
-    Some(Rehearsed)
+    let workers = Rc::new(Workers);
+    ranges.map(|jobs| Rehearsed(Some((workers.clone(), jobs))))
 }
 
 /// What a call to compress gives, unless it has to be done here and now.

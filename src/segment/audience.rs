@@ -33,6 +33,8 @@ const LONGEST_PAGE: f32 = 4.0;
 /// A very long page has these too. Languages that have no table of ours, such as Marathi, use them,
 /// and they can call for many glyphs.
 const JOINERS: &str = "\u{200C}\u{200D}";
+/// The rate of a character that every page has, even one with short text.
+const ON_EVERY_PAGE: f32 = 1000.0;
 /// The weights that count as regular: those that are nearer to 400 than to 300 or 500.
 const REGULAR_WEIGHTS: std::ops::RangeInclusive<f32> = 350.0..=450.0;
 
@@ -147,6 +149,15 @@ impl Audience {
             languages: main,
             ..Self::of_profiles(&profiles)
         })
+    }
+
+    /// Puts some characters on every page. Unlike a corpus, that says nothing of the others.
+    pub(crate) fn with_common_text(mut self, text: &str) -> Self {
+        for character in text.chars() {
+            let everywhere = (0..self.weights.len()).map(|profile| (profile, ON_EVERY_PAGE));
+            self.rates.insert(character.into(), everywhere.collect());
+        }
+        self
     }
 
     fn of_profiles(profiles: &[Profile]) -> Self {

@@ -79,6 +79,14 @@ fn a_corpus_decides_what_is_in_the_initial_font() {
 }
 
 #[test]
+fn common_text_joins_the_initial_font_and_takes_nothing_out() {
+    let usual = plan_with(ROBOTO, |_| {});
+    let plan = plan_with(ROBOTO, |options| options.common_text = "Ѣѳ".into());
+    assert!(needs_a_patch(&usual, 'Ѣ') && !needs_a_patch(&plan, 'Ѣ'));
+    assert!(usual.initial_codepoints.is_subset(&plan.initial_codepoints));
+}
+
+#[test]
 fn uniform_segments_have_exact_conditions() {
     let plan = plan_with(ROBOTO, |options| options.segment_size = Some(1));
     assert!(plan.segments.values().all(|s| s.codepoints.len() <= 1));

@@ -9,6 +9,7 @@ import {
 } from "./files.ts";
 import { call, callOnce } from "./instance.ts";
 import type { Plan } from "./plan.ts";
+import { endOfPause } from "./sharing.ts";
 import type * as Rust from "./types.ts";
 
 export type { EncodeProgress, EncodeReport } from "./types.ts";
@@ -46,9 +47,13 @@ function optionArguments({ plan, corpus = [], ...others }: EncodeOptions) {
  */
 export async function encode(font: Bytes, options: EncodeOptions = {}): Promise<Encoding> {
   const onProgress = options.onProgress ?? (() => undefined);
-  const [report, initial, stylesheet, ...patches] = await callOnce((wasm) =>
-    wasm.encode(toBytes(font), onProgress, ...optionArguments(options)),
-  );
+  let encoded = await callOnce((wasm) => {
+    wasm.startEncoding(toBytes(font), onProgress, ...optionArguments(options));
+    return wasm.resumeEncoding();
+  });
+  while (!encoded)
+    encoded = await endOfPause().then(() => callOnce((wasm) => wasm.resumeEncoding()));
+  const [report, initial, stylesheet, ...patches] = encoded;
   return { font: initial, stylesheet, patches, report };
 }
 

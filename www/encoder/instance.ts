@@ -10,10 +10,10 @@ type Bindings = typeof bindings;
 let loading: Promise<unknown> | undefined;
 let spent = false;
 
-async function load(): Promise<void> {
+async function load(compiled?: WebAssembly.Module): Promise<void> {
   const url = new URL("./encoder.wasm", import.meta.url);
   try {
-    const module = await readWasm(url);
+    const module = compiled ?? (await readWasm(url));
     await init({ module_or_path: module });
     shareWith(module);
   } catch (cause) {
@@ -21,6 +21,11 @@ async function load(): Promise<void> {
     loading = undefined;
     throw new Error(`${url.href} could not be loaded: ${String(cause)}`, { cause });
   }
+}
+
+/** Takes a module that another thread has compiled, and so shares its machine code. */
+export async function adopt(module: WebAssembly.Module): Promise<void> {
+  await (loading ??= load(module));
 }
 
 /** Runs a binding. Since an exception may be a panic, the next call gets a new instance. */
@@ -43,11 +48,14 @@ export async function call<T>(work: (wasm: Bindings) => T): Promise<T> {
   }
 }
 
-/** Runs a binding that may take much memory, which an instance never gives back. */
+/**
+ * Runs a binding that may take much memory, which an instance never gives back.
+ * One that gives nothing has only paused, and keeps its instance.
+ */
 export function callOnce<T>(work: (wasm: Bindings) => T): Promise<T> {
   return call((wasm) => {
     const result = work(wasm);
-    wasm.__wbg_reset_state();
+    if (result !== undefined) wasm.__wbg_reset_state();
     return result;
   });
 }

@@ -341,6 +341,10 @@ languages: Array<string>,
  */
 textLength?: TextLength,
 /**
+ * Text that every page has, such as a menu. Its characters go into the initial font.
+ */
+commonText: string,
+/**
  * A plan to compile, in place of making one.
  */
 plan?: Plan,

@@ -1,5 +1,8 @@
 //! Encoding, plans and the dependency graph.
 
+use std::cell::Cell;
+use std::pin::Pin;
+
 use js_sys::{Array, Function, Uint8Array};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
@@ -7,6 +10,7 @@ use wasm_bindgen::prelude::*;
 use super::{Result, from_json, report_progress, to_js, to_js_as_printed};
 use crate::depend::Graph;
 use crate::encode::{self, Options};
+use crate::parallel;
 use crate::plan::Plan;
 
 #[derive(Serialize)]
@@ -36,20 +40,43 @@ fn read_options(
     Ok(options)
 }
 
-#[wasm_bindgen(
-    unchecked_return_type = "[Types.EncodeReport, font: File, stylesheet: File, ...patches: File[]]"
-)]
-pub fn encode(
-    font: &[u8],
+type Encoding = Pin<Box<dyn Future<Output = Result<encode::Encoding>>>>;
+
+thread_local! {
+    static PAUSED: Cell<Option<Encoding>> = const { Cell::new(None) };
+}
+
+/// Sets an encoding up, for `resumeEncoding` to run.
+#[wasm_bindgen(js_name = startEncoding)]
+pub fn start_encoding(
+    font: Vec<u8>,
     #[wasm_bindgen(unchecked_param_type = "(progress: Types.EncodeProgress) => void")]
-    on_progress: &Function,
+    on_progress: Function,
     options: &str,
     plan: Option<Vec<u8>>,
     page_names: Vec<String>,
     pages: Vec<Uint8Array>,
-) -> Result<JsValue> {
+) -> Result<()> {
     let options = read_options(options, plan, page_names, pages)?;
-    let encoding = encode::encode(font, &options, &|it| report_progress(on_progress, &it))?;
+    PAUSED.set(Some(Box::pin(async move {
+        let progress = |it| report_progress(&on_progress, &it);
+        Ok(encode::encode_in_steps(&font, &options, &progress).await?)
+    })));
+    Ok(())
+}
+
+/// Gives the encoding, or nothing if it has paused for its workers.
+#[wasm_bindgen(
+    js_name = resumeEncoding,
+    unchecked_return_type = "[Types.EncodeReport, font: File, stylesheet: File, ...patches: File[]] | undefined"
+)]
+pub fn resume_encoding() -> Result<JsValue> {
+    let lost = || JsError::new("the encoding was lost when its worker failed");
+    let mut work = PAUSED.take().ok_or_else(lost)?;
+    let Some(encoding) = parallel::resume(work.as_mut()).transpose()? else {
+        PAUSED.set(Some(work));
+        return Ok(JsValue::UNDEFINED);
+    };
     let all = Array::of1(&to_js(&encoding.report)?);
     for file in encoding.files() {
         all.push(&to_js(&File {
