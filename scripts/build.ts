@@ -5,6 +5,7 @@
 
 import { parseArgs } from "node:util";
 import { buildAll, buildModules, bundle, declareTypes } from "./lib/dist.ts";
+import { buildInspector } from "./lib/inspector.ts";
 import { forDevelopment, modules } from "./lib/modules.ts";
 import { choose } from "./lib/process.ts";
 
@@ -14,6 +15,6 @@ const { values, positionals } = parseArgs({
 });
 const chosen = choose(modules, positionals).map((m) => (values.dev ? forDevelopment(m) : m));
 
-if (values.scripts) await Promise.all(chosen.map(bundle));
+if (values.scripts) await Promise.all(chosen.map(bundle)).then(buildInspector);
 else if (positionals.length > 0) await buildModules(chosen);
 else await buildAll(chosen).then(declareTypes);

@@ -1,7 +1,6 @@
 // Builds what the package ships, for `npm pack` and for an install from git.
 
-import { buildModules, declareTypes } from "./lib/dist.ts";
-import { modules } from "./lib/modules.ts";
+import { buildAll, declareTypes } from "./lib/dist.ts";
 
-await buildModules(Object.values(modules));
+await buildAll();
 await declareTypes();

@@ -1,9 +1,9 @@
 // npm start: builds dist/ and serves the inspector, on the port in PORT if that is set.
 
+import { openInBrowser } from "../www/command/open/browser.ts";
 import { buildAll } from "./lib/dist.ts";
 import { compile, modules } from "./lib/modules.ts";
 import { dist } from "./lib/paths.ts";
-import { run, which } from "./lib/process.ts";
 import { inSteps } from "./lib/progress.ts";
 import { serve } from "./lib/server.ts";
 
@@ -27,8 +27,4 @@ server.intercept = (request, response, next) => {
 
 const url = `${server.url}/inspector/`;
 console.log(`The inspector is at ${url} (Ctrl+C stops it)`);
-const opener = which(
-  { darwin: "open", win32: "explorer" }[process.platform as string] ?? "xdg-open",
-);
-// The address is printed, so a desktop that cannot open it loses nothing.
-if (opener && process.stdout.isTTY) await run(opener, [url]).catch(() => undefined);
+openInBrowser(url);

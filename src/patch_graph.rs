@@ -224,7 +224,12 @@ impl GraphWalk<'_> {
             return Err(Fault::WrongId);
         }
         let next = self.nodes.len();
-        let (to, new_ids) = self.identify(&maps_after(file, from.font)?)?;
+        let maps = maps_after(file, from.font)?;
+        if !self.nodes.contains_key(&digests(&maps)) {
+            // A damaged patch must not claim a node that a sound one also leads to.
+            patch.apply(from.font)?;
+        }
+        let (to, new_ids) = self.identify(&maps)?;
         let jump = Jump {
             url,
             patch,

@@ -13,6 +13,7 @@ mod folder;
 mod inspect;
 mod loader;
 mod meter;
+mod open;
 mod patches;
 mod plan;
 mod planning;
@@ -48,6 +49,7 @@ enum Command {
     Depend(depend::Args),
     Extend(extend::Args),
     Inspect(inspect::Args),
+    Open(open::Args),
     Verify(verify::Args),
     Shape(shape::Args),
     Chain(chain::Args),
@@ -96,6 +98,7 @@ fn dispatch(command: Command) -> console::Result {
         Command::Depend(args) => depend::run(args),
         Command::Extend(args) => extend::run(args),
         Command::Inspect(args) => inspect::run(args),
+        Command::Open(args) => open::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Shape(args) => shape::run(args),
         Command::Chain(args) => chain::run(args),

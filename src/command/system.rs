@@ -72,6 +72,8 @@ pub trait System: Sync {
     fn has_ended(&self, process_id: u32) -> bool;
     /// The folders that may be the npm package's `dist`, which has the loader, best first.
     fn package_folders(&self) -> Vec<PathBuf>;
+    /// Has Node run a script in the command's place. Its exit status becomes that of the process.
+    fn hand_over(&self, script: &Path, argument: &str) -> io::Result<()>;
 }
 
 static SYSTEM: OnceLock<&'static dyn System> = OnceLock::new();

@@ -3,6 +3,8 @@
 //!
 //! Everything is read from the files themselves, so it works for any encoder's output.
 
+#[cfg(feature = "wasm-full")]
+mod collect;
 mod definition;
 #[cfg(feature = "wasm-full")]
 pub(crate) mod picture;
@@ -65,14 +67,32 @@ pub fn inspect(
     font: &[u8],
     mut fetch: impl FnMut(&str) -> Result<Vec<u8>, String>,
 ) -> Result<Inspection, Error> {
-    let initial = Sfnt::parse(&font::decode(font, 0)?)?;
-    if initial.get(IFT).is_none() {
-        return Err(Error::NotIncremental);
-    }
+    let initial = open(font)?;
     let mut inspection = walk::walk(&initial, &mut fetch)?;
     inspection.font = summary::summarise(&initial)?;
     inspection.initial_bytes = font.len();
     Ok(inspection)
+}
+
+/// The URL strings that can be reached from an initial font, through the patches that `fetch` gives.
+#[cfg(feature = "wasm-full")]
+pub(crate) fn patch_urls(
+    font: &[u8],
+    mut fetch: impl FnMut(&str) -> Result<Vec<u8>, String>,
+) -> Result<Vec<String>, Error> {
+    let (mut urls, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
+    collect::walk(&open(font)?, &mut fetch, &mut |url| {
+        urls.extend(seen.insert(url.to_owned()).then(|| url.to_owned()));
+    })?;
+    Ok(urls)
+}
+
+fn open(font: &[u8]) -> Result<Sfnt, Error> {
+    let initial = Sfnt::parse(&font::decode(font, 0)?)?;
+    match initial.get(IFT) {
+        Some(_) => Ok(initial),
+        None => Err(Error::NotIncremental),
+    }
 }
 
 /// Describes one patch file, or gives `None` if the bytes do not start as a patch does.

@@ -16,9 +16,9 @@ use crate::format::PatchFormat;
 use crate::patch_graph::{self as graph, Fault, GlyphListing, Visitor};
 use crate::work::WorkCounter;
 
-const MAX_URLS: Limit = Limit::new(500_000, "patch URLs in an encoding");
+pub(super) const MAX_URLS: Limit = Limit::new(500_000, "patch URLs in an encoding");
 
-type Fetch<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>, String>;
+pub(super) type Fetch<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>, String>;
 
 /// Describes the graph and the glyph-keyed patches that start from an initial font.
 pub(super) fn walk(initial: &Sfnt, fetch: Fetch) -> font::Result<Inspection> {
@@ -31,6 +31,7 @@ pub(super) fn walk(initial: &Sfnt, fetch: Fetch) -> font::Result<Inspection> {
         definitions: BTreeMap::new(),
         listings: Vec::new(),
         file_sizes: BTreeMap::new(),
+        faulty: BTreeSet::new(),
         urls: WorkCounter::new(MAX_URLS),
         steps: WorkCounter::new(MAX_STEPS),
     };
@@ -59,6 +60,7 @@ struct Describer<'a> {
     definitions: BTreeMap<Definition, (usize, usize)>,
     listings: Vec<Listing>,
     file_sizes: BTreeMap<String, usize>,
+    faulty: BTreeSet<String>,
     urls: WorkCounter,
     steps: WorkCounter,
 }
@@ -130,6 +132,11 @@ impl Visitor for Describer<'_> {
     }
 
     fn jump(&mut self, from: &graph::Node, jump: graph::Jump) {
+        // The walk has read only the patch maps of a patch that leads to a known node.
+        let is_known = jump.to < self.inspection.nodes.len();
+        if is_known && let Err(error) = jump.patch.apply(from.font) {
+            return self.fault(jump.url, error.into());
+        }
         self.described(jump.to);
         let jumps = &mut self.inspection.jumps;
         let key = (from.index, jump.url.to_owned());
@@ -188,7 +195,9 @@ impl Describer<'_> {
 
     fn problem(&mut self, url: &str, message: String) {
         let url = url.to_owned();
-        self.inspection.problems.push(Problem { url, message });
+        if self.faulty.insert(url.clone()) {
+            self.inspection.problems.push(Problem { url, message });
+        }
     }
 
     fn finish(mut self) -> font::Result<Inspection> {

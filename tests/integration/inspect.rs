@@ -102,6 +102,27 @@ fn robotos_graph_has_every_combination_of_its_six_segments() {
 }
 
 #[test_with(shared = "reference")]
+fn a_damaged_table_is_found_on_every_way_to_a_node_and_hides_no_other_patch() {
+    let folder = shared("reference/noto-serif-sc/encoding");
+    let whole = intact(&folder);
+    let ways_to = |node| Vec::from_iter(whole.jumps.iter().filter(|jump| jump.to == node));
+    let mut ways = (0..whole.nodes.len()).map(ways_to);
+    for damaged in &ways.find(|ways| ways.len() > 1).unwrap()[..2] {
+        let broken = inspect_folder(&folder, |url, mut patch| {
+            // The last table is no patch map, and now its stream does not end.
+            let end = patch.len();
+            if url == damaged.url {
+                patch[end - 4..].fill(0);
+            }
+            Some(patch)
+        });
+        let problems = Vec::from_iter(broken.problems.iter().map(|it| &it.url));
+        assert_eq!(problems, [&damaged.url]);
+        assert_eq!(broken.patch_count, whole.patch_count);
+    }
+}
+
+#[test_with(shared = "reference")]
 fn a_bad_patch_is_a_problem_and_the_rest_is_still_described() {
     let folder = shared("reference/noto-serif-sc/encoding");
     let whole = intact(&folder);

@@ -2,6 +2,7 @@
 
 import fs from "node:fs";
 import { isatty } from "node:tty";
+import { pathToFileURL } from "node:url";
 import { getSystemErrorMap } from "node:util";
 
 type Descriptor = 1 | 2;
@@ -76,7 +77,7 @@ function hasEnded(processId: number): boolean {
 }
 
 /** An error in the native command's words. The command adds the action and the path. */
-function explain({ errno = 0, message }: NodeJS.ErrnoException): string {
+export function explain({ errno = 0, message }: NodeJS.ErrnoException): string {
   const [code, words] = getSystemErrorMap().get(errno) ?? [];
   if (!code || !words) return message;
   const sentence = (ERROR_WORDS[code] ?? words).replace(/^./, (first) => first.toUpperCase());
@@ -112,5 +113,10 @@ export const system = {
   processId: process.pid,
   hasEnded,
   packageFolder: adapt(import.meta.dirname),
+  handOver(script: string, argument: string) {
+    process.argv.splice(1, Infinity, script, argument);
+    // It starts once the command has returned.
+    setImmediate(() => void import(pathToFileURL(script).href));
+  },
   explain,
 };

@@ -14,6 +14,8 @@ export interface EncodingFile {
 export interface EncodingFiles {
   font: EncodingFile;
   patches: EncodingFile[];
+  /** For a patch that could not be had, why not. It is then reported with that reason. */
+  failures?: ReadonlyMap<string, string>;
 }
 
 /** The bindings would read anything that is not a byte array as an empty one. */
@@ -29,8 +31,11 @@ export function textToBytes(text: string | Bytes): Uint8Array {
 }
 
 /** How the bindings look patches up. */
-export function patchReader({ patches }: EncodingFiles): (url: string) => Uint8Array | undefined {
+export function patchReader({
+  patches,
+  failures,
+}: EncodingFiles): (url: string) => Uint8Array | string | undefined {
   const byPath = new Map(patches.map(({ path, bytes }) => [path, toBytes(bytes)]));
   // A URL template escapes the padding of a base64 id, and a file's name does not.
-  return (url) => byPath.get(url) ?? byPath.get(url.replaceAll("%3D", "="));
+  return (url) => byPath.get(url) ?? byPath.get(url.replaceAll("%3D", "=")) ?? failures?.get(url);
 }

@@ -38,12 +38,10 @@ export async function collectPatches(
   const known = new Map<string, EncodingFile["bytes"] | undefined>();
   // Each table-keyed patch may list more, so each pass reaches one level further.
   for (;;) {
-    const wanted = new Set<string>();
-    const lookUp = (url: string) => {
-      if (!known.has(url)) wanted.add(url);
-      return known.get(url);
-    };
-    await call((wasm) => wasm.inspect(toBytes(font), lookUp));
+    const urls = await call((wasm) =>
+      wasm.patchUrls(toBytes(font), (url: string) => known.get(url)),
+    );
+    const wanted = new Set(urls.filter((url) => !known.has(url)));
     if (wanted.size === 0) break;
 
     for (const url of wanted) known.set(url, undefined);

@@ -2,7 +2,7 @@
 
 import { type EncodingFiles, patchReader } from "./files.ts";
 import { call } from "./instance.ts";
-import type { FontSummary, Outline, Picture } from "./types.ts";
+import type { FontSummary, Outline, Picture, VerifyOptions } from "./types.ts";
 
 export type { Picture };
 
@@ -17,12 +17,12 @@ export function describe(
 export interface Extension {
   /** The font as far as it got. */
   font: Uint8Array;
-  /** The patches of each round trip after that of the initial font. */
+  /** The patches of each round trip after that of the initial font. A missing one has no size. */
   roundTrips: { url: string; bytes: number }[][];
-  error?: string;
+  error: string | null;
 }
 
-/** Runs the client from the initial font, for some content or else to full expansion. */
+/** Runs the client from the initial font, for some content or else to an ordinary whole font. */
 export function extend(
   encoding: EncodingFiles,
   content?: { text: string; features: string[]; axes: Record<string, number> },
@@ -51,6 +51,22 @@ export function pictures(
   axes: Record<string, number> = {},
 ): Promise<Picture[]> {
   return call((wasm) => wasm.pictures(font, Uint32Array.from(glyphs), JSON.stringify(axes)));
+}
+
+/** Does a job that an encoding in another worker has shared. */
+export function compress(jobs: Uint8Array[]): Promise<(Uint8Array | undefined)[]> {
+  return call((wasm) => jobs.map((job) => wasm.compressPacked(job)));
+}
+
+/** Checks some visits of a verification. `take` is told how many there are, and gives the next. */
+export function checkVisits(
+  source: Uint8Array,
+  encoding: EncodingFiles,
+  options: Partial<VerifyOptions>,
+  visits: { take(count: number): number | undefined; pass(visit: number): void },
+): Promise<void> {
+  const [font, read] = [encoding.font.bytes, patchReader(encoding)];
+  return call((wasm) => wasm.checkVisits(source, 0, font, read, JSON.stringify(options), visits));
 }
 
 export function outlines(font: Uint8Array, glyphs: number[]): Promise<Outline[]> {

@@ -110,6 +110,16 @@ impl System for Native {
             .map(|it| it.join("dist"))
             .collect()
     }
+
+    fn hand_over(&self, script: &Path, argument: &str) -> io::Result<()> {
+        let mut node = process::Command::new("node");
+        node.arg(script).arg(argument);
+        // Where Node can replace this process, a signal to it leaves nothing running.
+        #[cfg(unix)]
+        return Err(std::os::unix::process::CommandExt::exec(&mut node));
+        #[cfg(not(unix))]
+        process::exit(node.status()?.code().unwrap_or(1))
+    }
 }
 
 fn kind(file_type: FileType) -> Kind {

@@ -46,6 +46,8 @@ extern "C" {
     fn has_ended(this: &NodeSystem, process_id: u32) -> bool;
     #[wasm_bindgen(method, getter = packageFolder)]
     fn package_folder(this: &NodeSystem) -> String;
+    #[wasm_bindgen(method, js_name = handOver)]
+    fn hand_over(this: &NodeSystem, script: &str, argument: &str);
     #[wasm_bindgen(method)]
     fn explain(this: &NodeSystem, error: &SystemError) -> String;
 
@@ -184,5 +186,10 @@ impl System for Node {
 
     fn package_folders(&self) -> Vec<PathBuf> {
         vec![ask(NodeSystem::package_folder).into()]
+    }
+
+    fn hand_over(&self, script: &Path, argument: &str) -> io::Result<()> {
+        ask(|node| node.hand_over(text(script), argument));
+        Ok(())
     }
 }

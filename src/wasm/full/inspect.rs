@@ -8,12 +8,19 @@ use serde_json::json;
 use wasm_bindgen::prelude::*;
 
 use super::{Result, fetch_with, from_json, report_progress, to_js, to_js_as_printed, with_font};
-use crate::client::{IncrementalFont, SubsetDefinition};
+use crate::client::{Extension, IncrementalFont, Step, SubsetDefinition};
+use crate::font::Sfnt;
+use crate::format::{IFT, IFTX};
 use crate::{inspect, verify};
 
 #[wasm_bindgen(unchecked_return_type = "Types.Inspection")]
 pub fn inspect(font: &[u8], read: &Function) -> Result<JsValue> {
     to_js_as_printed(&inspect::inspect(font, fetch_with(read))?)
+}
+
+#[wasm_bindgen(js_name = patchUrls)]
+pub fn patch_urls(font: &[u8], read: &Function) -> Result<Vec<String>> {
+    Ok(inspect::patch_urls(font, fetch_with(read))?)
 }
 
 #[wasm_bindgen(js_name = inspectPatch, unchecked_return_type = "Types.Patch")]
@@ -76,28 +83,40 @@ impl Content {
     }
 }
 
-/// The round trips or the error, and the font as far as it got. A `content` of `null`
-/// expands it fully.
+/// The round trips, any error that ended them, and the font as far as it got. A patch that did not
+/// arrive has no size. A `content` of `null` expands the font fully, into an ordinary one.
 #[wasm_bindgen(
-    unchecked_return_type = "WithFont<{ roundTrips: { url: string; bytes: number }[][]; error?: string }>"
+    unchecked_return_type = "WithFont<{ roundTrips: { url: string; bytes: number }[][]; error: string | null }>"
 )]
 pub fn extend(font: &[u8], read: &Function, content: &str) -> Result<JsValue> {
-    let target = match from_json::<Option<Content>>(content)? {
-        Some(content) => content.target()?,
-        None => SubsetDefinition::all(),
-    };
+    let content = from_json::<Option<Content>>(content)?;
+    let target = content.as_ref().map(Content::target).transpose()?;
+    let mut extension = Extension::new(&target.unwrap_or_else(SubsetDefinition::all));
     let mut font = IncrementalFont::new(font)?;
-    let report = match font.extend_with(&target, fetch_with(read)) {
-        Ok(trips) => {
-            let trips = trips.iter().map(|trip| {
-                let patches = trip
-                    .iter()
-                    .map(|it| json!({ "url": it.url, "bytes": it.bytes }));
-                patches.collect::<Vec<_>>()
-            });
-            json!({ "roundTrips": trips.collect::<Vec<_>>() })
-        }
-        Err(error) => json!({ "roundTrips": [], "error": error.to_string() }),
+    let (fetch, mut trips) = (fetch_with(read), Vec::new());
+    let error = loop {
+        let urls = match font.step(&mut extension) {
+            Ok(Step::Load(urls)) => urls,
+            Ok(Step::Working) => continue,
+            end => break end.err().map(|error| error.to_string()),
+        };
+        trips.push(Vec::from_iter(urls.iter().map(|url| {
+            let patch = fetch(url);
+            let bytes = patch.as_ref().map_or(0, Vec::len);
+            match patch {
+                Ok(patch) => extension.supply(url, patch),
+                Err(reason) => extension.fail(url, &reason),
+            }
+            json!({ "url": url, "bytes": bytes })
+        })));
     };
-    Ok(with_font(to_js(&report)?, &font.to_bytes()))
+    let mut bytes = font.to_bytes();
+    if content.is_none() {
+        let mut plain = Sfnt::parse(&bytes).map_err(inspect::Error::from)?;
+        plain.remove(IFT);
+        plain.remove(IFTX);
+        bytes = plain.to_bytes();
+    }
+    let report = json!({ "roundTrips": trips, "error": error });
+    Ok(with_font(to_js(&report)?, &bytes))
 }

@@ -97,7 +97,13 @@ export async function visit(content: Content): Promise<Visit> {
       `only ${DRAWN.lines} lines of ${DRAWN.characters} characters are drawn and compared`,
     );
   }
-  return { content, roundTrips, error: error && sentence(error), lines, warnings: [...warnings] };
+  return {
+    content,
+    roundTrips,
+    error: error ? sentence(error) : undefined,
+    lines,
+    warnings: [...warnings],
+  };
 }
 
 /** The glyphs that a text can need, with the rules that lead to each. */
