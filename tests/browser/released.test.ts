@@ -7,20 +7,34 @@ import { join } from "node:path";
 import { describe, test } from "node:test";
 import { unzipSync } from "fflate";
 import { encode, NOTO_SANS_JP, readEncoding } from "../../scripts/lib/fonts.ts";
+import { target } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 import { BROWSERS, Site, USUAL, useBrowser } from "./site.ts";
 
 const released = (name) => join(import.meta.dirname, "../released/c9f1241", name);
 const ENCODING = readEncoding(released("source.ttf"), released("encoding"));
+const WITH_INDEX = readEncoding(released("source.ttf"), released("../782e391/text"));
+/** Its whole font is what the command makes of all its patches. */
+const ICONS = readEncoding(join(target, "released/icons.ttf"), released("../782e391/icons"));
+execFileSync(command, ["extend", join(ICONS.folder, ICONS.font), "--all", "-o", ICONS.source]);
 
 for (const [name, options] of Object.entries(BROWSERS)) {
   describe(name, options, () => {
     const holder = useBrowser(name);
 
-    test("the loader extends a released encoding", async () => {
-      const site = await Site.open(holder, ENCODING);
-      await site.visit("Waffle Жук é");
-      assert.ok(site.takePatches().length > 0);
+    test("the loader extends released encodings", async () => {
+      for (const encoding of [ENCODING, WITH_INDEX]) {
+        const site = await Site.open(holder, encoding);
+        await site.visit("Waffle Жук é");
+        assert.ok(site.takePatches().length > 0);
+        await site.assertLooksWhole();
+      }
+    });
+
+    test("the loader loads released icons by name", async () => {
+      const site = await Site.open(holder, ICONS);
+      await site.visit("home");
+      assert.equal(site.takePatches().length, 1);
       await site.assertLooksWhole();
     });
 
@@ -44,7 +58,7 @@ test("a released encoding verifies, and so does what a released plan gives", () 
   // Its patches are compressed differently now, and browsers keep them by name for ever.
   const patchFolder = ({ folder }) => readdirSync(folder).find((name) => !name.includes("."));
   assert.notEqual(patchFolder(planned), patchFolder(ENCODING));
-  for (const { source, folder, font } of [ENCODING, planned]) {
+  for (const { source, folder, font } of [ENCODING, WITH_INDEX, planned]) {
     const json = execFileSync(command, ["verify", source, join(folder, font), "--json"]);
     assert.equal(JSON.parse(json).passed, true);
   }
