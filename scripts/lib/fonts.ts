@@ -23,7 +23,7 @@ export interface Encoding {
   /** The path of the font that was encoded. */
   source: string;
   folder: string;
-  /** The names of the initial font and the stylesheet in the folder. */
+  /** The name of the stylesheet in the folder, and the one that it has for the initial font. */
   font: string;
   stylesheet: string;
   family: string;
@@ -31,11 +31,11 @@ export interface Encoding {
 
 /** Finds the parts of the encoding in a folder. */
 export function readEncoding(source: string, folder: string): Encoding {
-  const find = (suffix: string) => readdirSync(folder).find((name) => name.endsWith(suffix)) ?? "";
-  const stylesheet = find(".css");
+  const stylesheet = readdirSync(folder).find((name) => name.endsWith(".css")) ?? "";
   const css = readFileSync(join(folder, stylesheet), "utf8");
   const family = /font-family:\s*"(.*)"/.exec(css)?.[1] ?? "";
-  return { source, folder, font: find(".woff2"), stylesheet, family };
+  const font = /url\("(.*?)"\)/.exec(css)?.[1] ?? "";
+  return { source, folder, font, stylesheet, family };
 }
 
 /** Encodes a font with the command. The result is kept until the command is rebuilt. */

@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::console::{self, Result};
 use super::files::read_file;
+use super::folder::combined::Combined;
 use super::folder::{self, combined};
 use super::loader::Site;
 use super::meter::Meter;
 use super::planning::{self, Planning};
 use super::written::Written;
+use crate::encode::family::Naming;
 use crate::encode::identity::Identity;
 use crate::encode::{self, Encoding, Error, Options, family};
 use crate::plan::{self, Plan};
@@ -28,6 +30,12 @@ pub struct Args {
     /// The name of the font and stylesheet files, for one font [default: the font's own]
     #[arg(long)]
     name: Option<String>,
+    /// The stylesheet's font-family [default: the font's own]
+    #[arg(long, value_name = "NAME")]
+    family: Option<String>,
+    /// How many earlier encodings of each font stay, for visitors who have them cached. 0 removes them
+    #[arg(long, value_name = "N", default_value_t = folder::KEEP)]
+    keep: usize,
     /// Write the loader too, and print the two lines that a page needs
     #[arg(long)]
     loader: bool,
@@ -76,8 +84,13 @@ pub fn run(args: Args) -> Result {
             None => args.encode(source, options.clone())?,
         });
     }
-    let replaced = folder::write(&args.output, &encodings, site.as_ref().map(Site::loader))?;
-    let is_combined = combined::update(&args.output, is_several)?;
+    let loader = site.as_ref().map(Site::loader);
+    let replaced = folder::write(&args.output, &encodings, loader, args.keep)?;
+    let is_combined = match combined::update(&args.output, is_several)? {
+        Combined::Absent => false,
+        Combined::Usable => true,
+        Combined::Ambiguous => is_several,
+    };
 
     let page_stylesheet = match is_combined {
         true => family::STYLESHEET,
@@ -90,9 +103,10 @@ pub fn run(args: Args) -> Result {
             console::note(format_args!("warning: {}{warning}", args.prefix(source)));
         }
         reports.push(Written {
-            font: &encoding.font.path,
+            font: &encoding.alias.path,
+            hashed_font: &encoding.font.path,
             stylesheet: &encoding.stylesheet.path,
-            replaced: replaced.contains(&encoding.font.path),
+            replaced: replaced.contains(&encoding.alias.path),
             report: &encoding.report,
             html: html.as_deref(),
         });
@@ -121,29 +135,28 @@ pub fn run(args: Args) -> Result {
 
 impl Args {
     fn sources(&self) -> Result<Vec<Source<'_>>> {
-        let mut namer = folder::namer(&self.output);
-        let mut sources = Vec::new();
+        let (mut sources, mut identities) = (Vec::new(), Vec::new());
         for path in &self.fonts {
             let bytes = read_file(path)?;
-            let name = match &self.name {
-                Some(name) => name.clone(),
-                None => {
-                    let identity = Identity::of_source(&bytes, self.planning.face)
-                        .map_err(|error| planning::explain(path, error))?;
-                    let (name, taken) = namer.name(identity);
-                    if let Some(taken) = taken {
-                        warn_of_taken_name(path, &name, &taken);
-                    }
-                    name
-                }
-            };
+            if self.name.is_none() {
+                let identity = Identity::of_source(&bytes, self.planning.face);
+                identities.push(identity.map_err(|error| planning::explain(path, error))?);
+            }
+            let name = self.name.clone().unwrap_or_default();
             sources.push(Source { path, bytes, name });
+        }
+        let mut namer = folder::namer(&self.output, &identities);
+        for (source, identity) in sources.iter_mut().zip(identities) {
+            let naming;
+            (source.name, naming) = namer.name(identity);
+            explain_name(source, naming);
         }
         Ok(sources)
     }
 
     fn options(&self) -> Result<Options> {
         let mut options = self.planning.options()?;
+        options.family.clone_from(&self.family);
         if let Some(path) = &self.plan {
             let plan = Plan::parse(&read_file(path)?);
             options.plan = Some(plan.map_err(|error| self.in_plan(error))?);
@@ -178,10 +191,17 @@ impl Args {
     }
 }
 
-fn warn_of_taken_name(font: &Path, name: &str, taken: &str) {
-    console::note(format_args!(
-        "warning: a different font or version is named {taken} in this folder, so {} is named \
-         {name}; to replace the other, encode it alone with --name {taken}",
-        font.display()
-    ));
+fn explain_name(Source { path, name, .. }: &Source, naming: Naming) {
+    let font = path.display();
+    match naming {
+        Naming::Usual => {}
+        Naming::NewVersion => console::note(format_args!(
+            "{font} is taken for a new version of {name}; to have both, give one a --name and a \
+             --family of its own"
+        )),
+        Naming::Taken(taken) => console::note(format_args!(
+            "warning: a different font is named {taken} in this folder, so {font} is named \
+             {name}; to replace the other, encode it alone with --name {taken}"
+        )),
+    }
 }

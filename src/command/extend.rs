@@ -9,6 +9,11 @@ use super::console::{self, Result};
 use super::files::{read_file, write_file};
 use super::patches::Patches;
 use crate::client::{IncrementalFont, SubsetDefinition};
+use crate::font::Sfnt;
+use crate::woff2;
+
+/// The qualities above this take ten times as long.
+const WOFF2_QUALITY: u32 = 9;
 
 /// Extend an IFT font with the patches beside it, as a browser would.
 #[derive(clap::Args)]
@@ -17,7 +22,7 @@ pub struct Args {
     /// The initial font, or one extended earlier
     #[arg(value_name = "IFT_FONT")]
     font: PathBuf,
-    /// Where to write the extended OpenType font
+    /// Where to write the extended font: WOFF2 if the name ends so, and otherwise plain OpenType
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Text to extend the font for
@@ -62,6 +67,11 @@ struct Patch {
 }
 
 pub fn run(args: Args) -> Result {
+    let has_ending = |it| (args.output.extension()).is_some_and(|own| own.eq_ignore_ascii_case(it));
+    if has_ending("woff") {
+        let advice = "WOFF 1 is not written; name a .woff2, .ttf or .otf file";
+        return Err(console::wrong_usage(advice));
+    }
     let mut target = if args.all {
         SubsetDefinition::all()
     } else {
@@ -85,7 +95,11 @@ pub fn run(args: Args) -> Result {
     }
     let patches = Patches::beside(&args.font);
     let round_trips = font.extend_with(&target, |url| patches.read(url))?;
-    let extended = font.to_bytes();
+    let mut extended = font.to_bytes();
+    if has_ending("woff2") {
+        // Later patches may count on the very bytes of the glyphs, which the transform would repack.
+        extended = woff2::write(&Sfnt::parse(&extended)?, false, WOFF2_QUALITY);
+    }
     write_file(&args.output, &extended)?;
 
     let round_trips: Vec<Vec<Patch>> = round_trips

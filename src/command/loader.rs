@@ -8,13 +8,15 @@ use super::files::{self, read_file};
 use super::system;
 
 /// The loader's folder, inside that of the fonts.
-const FOLDER: &str = "iftkit";
+pub const FOLDER: &str = "iftkit";
 /// The names of the loader's files, as a JSON array that the npm package's build writes. A copy
 /// goes with the files, so that a later run knows which to replace.
-const LIST: &str = "loader.json";
-const SCRIPT: &str = "auto.js";
+pub const LIST: &str = "loader.json";
+pub const SCRIPT: &str = "auto.js";
 /// The folders whose content the usual site generators serve at the top of the site.
 const SITE_ROOTS: [&str; 5] = ["public", "static", "public_html", "wwwroot", "_site"];
+/// Folders that are often a site themselves, but may also be a part of one.
+const LIKELY_ROOTS: [&str; 6] = ["site", "www", "htdocs", "dist", "build", "out"];
 
 pub struct Site {
     loader: Loader,
@@ -24,9 +26,14 @@ pub struct Site {
 
 /// The loader as it goes into a folder. Paths are relative to that.
 pub struct Loader {
+    /// The list of the others comes first.
     pub files: Vec<(String, Vec<u8>)>,
-    /// The files of the loader that an earlier run wrote.
-    pub earlier: Vec<String>,
+}
+
+impl Loader {
+    pub fn list(&self) -> &[u8] {
+        &self.files[0].1
+    }
 }
 
 impl Site {
@@ -40,16 +47,15 @@ impl Site {
             )?;
         let in_folder = |name: &String| format!("{FOLDER}/{name}");
         let read = |name| Ok((in_folder(name), read_file(&package.join(name))?));
-        let earlier = list(&folder.join(FOLDER)).unwrap_or_default();
+        let has_page = |folder: &Path| files::kind(&folder.join("index.html")).is_some();
         Ok(Self {
             loader: Loader {
                 files: names.iter().map(read).collect::<Result<_>>()?,
-                earlier: earlier.iter().map(in_folder).collect(),
             },
             base: match base {
                 Some(base) if base.is_empty() || base.ends_with('/') => base.to_owned(),
                 Some(base) => format!("{base}/"),
-                None => guess_base(folder),
+                None => guess_base(folder, has_page),
             },
         })
     }
@@ -70,19 +76,26 @@ impl Site {
 
 /// The names of the loader's files in a folder, with the list itself first.
 fn list(folder: &Path) -> Option<Vec<String>> {
-    let names: Vec<String> = serde_json::from_slice(&files::read(&folder.join(LIST)).ok()?).ok()?;
+    let names = names_in(&files::read(&folder.join(LIST)).ok()?)?;
+    Some([vec![LIST.to_owned()], names].concat())
+}
+
+/// The names in a list of the loader's files, if that is what the text is.
+pub fn names_in(list: &[u8]) -> Option<Vec<String>> {
+    let names: Vec<String> = serde_json::from_slice(list).ok()?;
     let is_plain = |name: &String| {
         Path::new(name)
             .file_name()
             .is_some_and(|own| *own == **name)
     };
     let is_loader = names.iter().all(is_plain) && names.iter().any(|name| name == SCRIPT);
-    is_loader.then(|| [vec![LIST.to_owned()], names].concat())
+    is_loader.then_some(names)
 }
 
-/// The part of a folder's path below a well-known site root. Without one, the site is taken to be
-/// the current folder, or for a folder outside that, the one above it.
-fn guess_base(folder: &Path) -> String {
+/// The part of a folder's path below a well-known site root. Without one, the site is the current
+/// folder or the path's first, whichever has a home page. For a folder outside the current one, it
+/// is the one above.
+fn guess_base(folder: &Path, has_page: impl Fn(&Path) -> bool) -> String {
     let names: Vec<_> = folder
         .components()
         .filter(|part| matches!(part, Component::Normal(_)))
@@ -90,10 +103,13 @@ fn guess_base(folder: &Path) -> String {
         .collect();
     let has_drive = names.first().is_some_and(|name| name.ends_with(':'));
     let is_outside = folder.has_root() || has_drive || folder.starts_with("..");
+    let is_root = |name: &str| {
+        has_page(name.as_ref()) || LIKELY_ROOTS.contains(&name) && !has_page(".".as_ref())
+    };
     let start = match names.iter().rposition(|name| SITE_ROOTS.contains(&&**name)) {
         Some(root) => root + 1,
         None if is_outside => names.len().saturating_sub(1),
-        None => 0,
+        None => usize::from(names.first().is_some_and(|name| is_root(name))),
     };
     let steps = names[start..].iter().map(|name| escape(name) + "/");
     format!("/{}", steps.collect::<String>())
@@ -120,8 +136,21 @@ mod tests {
             ("../site/fonts", "/fonts/"),
             ("C:/site/fonts", "/fonts/"),
             (".", "/"),
+            ("site/fonts", "/fonts/"),
+            ("public/build/fonts", "/build/fonts/"),
         ] {
-            assert_eq!(super::guess_base(folder.as_ref()), base);
+            assert_eq!(super::guess_base(folder.as_ref(), |_| false), base);
+        }
+    }
+
+    #[test]
+    fn a_home_page_tells_where_the_site_is() {
+        for (folder, home, base) in [
+            ("web/fonts", "web", "/fonts/"),
+            ("dist/fonts", ".", "/dist/fonts/"),
+        ] {
+            let guess = super::guess_base(folder.as_ref(), |it| it.as_os_str() == home);
+            assert_eq!(guess, base);
         }
     }
 }

@@ -4,8 +4,11 @@ use std::path::PathBuf;
 
 use super::console::{self, Result};
 use super::files::read_file;
+use super::folder::encoding_of;
 use super::patches::Patches;
+use super::planning;
 use super::setting::{Setting, read_text};
+use crate::encode::identity::Identity;
 use crate::verify::{Error, Options, Report, verify};
 
 /// Check that an encoding, from any encoder, renders as its source font does.
@@ -13,9 +16,9 @@ use crate::verify::{Error, Options, Report, verify};
 pub struct Args {
     /// The source font
     font: PathBuf,
-    /// The initial font, with its patches beside it
-    #[arg(value_name = "IFT_FONT")]
-    ift_font: PathBuf,
+    /// The initial font, with its patches beside it. Of several, such as fonts/*.woff2, the source's own
+    #[arg(value_name = "IFT_FONT", required = true)]
+    ift_fonts: Vec<PathBuf>,
     /// A text of your own to compare too
     #[arg(long, allow_hyphen_values = true)]
     text: Vec<String>,
@@ -47,8 +50,17 @@ pub fn run(args: Args) -> Result {
         max_texts: args.max_texts,
     };
 
-    let (source, ift_font) = (read_file(&args.font)?, read_file(&args.ift_font)?);
-    let patches = Patches::beside(&args.ift_font);
+    let source = read_file(&args.font)?;
+    let path = match &args.ift_fonts[..] {
+        [only] => only,
+        several => {
+            let identity = Identity::of_source(&source, args.face);
+            let identity = identity.map_err(|error| planning::explain(&args.font, error))?;
+            encoding_of(&identity, &args.font, several)?
+        }
+    };
+    let ift_font = read_file(path)?;
+    let patches = Patches::beside(path);
     let report = match verify(
         &source,
         args.face,
@@ -62,7 +74,7 @@ pub fn run(args: Args) -> Result {
         Err(error @ Error::Source(_)) => {
             return Err(format!("{}: {error}", args.font.display()).into());
         }
-        Err(error) => return Err(format!("{}: {error}", args.ift_font.display()).into()),
+        Err(error) => return Err(format!("{}: {error}", path.display()).into()),
     };
     for warning in &report.warnings {
         console::note(format_args!("warning: {warning}"));

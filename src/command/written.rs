@@ -5,8 +5,11 @@ use serde::Serialize;
 use crate::encode::{Report, Visit};
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Written<'a> {
     pub font: &'a str,
+    /// The same file under the name that the stylesheet has for it.
+    pub hashed_font: &'a str,
     pub stylesheet: &'a str,
     /// Whether it took the place of an earlier encoding.
     pub replaced: bool,

@@ -2,8 +2,8 @@
 //!
 //! <https://www.w3.org/TR/css-fonts-4/#font-prop-desc>
 
-use read_fonts::FontRef;
 use read_fonts::types::Tag;
+use read_fonts::{FontRef, TableProvider};
 use skrifa::MetadataProvider;
 use skrifa::attribute::Style;
 
@@ -84,6 +84,33 @@ impl Descriptors {
             stretch,
         }
     }
+}
+
+/// The font's family, without the weight of the variable font that it is, or was cut from.
+///
+/// Google Fonts and Fontsource name such a file after the default weight: the regular face of Noto
+/// Sans JP says that it is "Noto Sans JP Thin". A family such as Archivo Black has no weight axis.
+pub(super) fn family(font: &FontRef) -> Option<String> {
+    let family = names::family(font)?;
+    let wght = Tag::new(b"wght");
+    let axes = font.stat().and_then(|stat| stat.design_axes());
+    let is_cut = axes.is_ok_and(|axes| axes.iter().any(|axis| axis.axis_tag() == wght));
+    let style = letters(names::style(font));
+    let class = weight(
+        font.attributes().weight.value(),
+        &letters(Some(family.clone())),
+        &style,
+    );
+    let is_stray = |weight: f32| {
+        let says_more = weight == class && named(&WEIGHTS, &style).is_none();
+        font.axes().get_by_tag(wght).is_some() || is_cut && !says_more
+    };
+    // The longest ending comes first, so that "Extra Light" goes whole.
+    let stray = family.match_indices(' ').find(|&(at, _)| {
+        let ending = letters(Some(family[at..].to_owned()));
+        WEIGHTS.iter().any(|it| it.0 == ending && is_stray(it.1))
+    });
+    Some(family[..stray.map_or(family.len(), |it| it.0)].to_owned())
 }
 
 /// The weight of a static font: its weight class, but its name where the class is known to mislead.

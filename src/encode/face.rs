@@ -5,7 +5,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 use skrifa::MetadataProvider;
 
-use super::Error;
+use super::{Error, descriptors};
 use crate::font::{self, names};
 
 /// What a font without a usable name is called.
@@ -44,11 +44,17 @@ pub fn faces(font: &[u8]) -> Result<Vec<Face>, Error> {
 impl Face {
     pub(super) fn new(font: &FontRef) -> Self {
         Self {
-            family: names::family(font).unwrap_or(UNNAMED.to_owned()),
+            family: descriptors::family(font).unwrap_or(UNNAMED.to_owned()),
             style: names::style(font).unwrap_or("Regular".to_owned()),
             is_variable: !font.axes().is_empty(),
             postscript_name: names::postscript(font),
         }
+    }
+
+    /// Two fonts without names may have nothing else in common.
+    #[cfg(any(feature = "cli", feature = "wasm-full"))]
+    pub(super) fn has_name(&self) -> bool {
+        self.family != UNNAMED
     }
 
     /// The default name of the face's files: the family, and as much of the style as tells it from
@@ -69,7 +75,11 @@ impl Face {
 
 /// A name that is safe in any file system, URL and stylesheet.
 pub(super) fn file_stem(name: &str) -> String {
-    stem(name, name)
+    let is_safe = |part: &str| stem(part, part) == part;
+    match name.len() <= MAX_STEM_LENGTH && name.split('.').all(is_safe) {
+        true => name.to_owned(),
+        false => stem(name, name),
+    }
 }
 
 /// The safe characters of `name`. Where those leave out some of what tells it from other names, it
@@ -113,6 +123,9 @@ mod tests {
             ("../../etc/passwd", "etcpasswd"),
             ("C:\\a\0\"b\"", "Cab"),
             ("..", "font"),
+            ("My.Font", "My.Font"),
+            (".hidden", "hidden"),
+            ("aux.font", "auxfont"),
         ] {
             assert_eq!(file_stem(name), stem);
         }

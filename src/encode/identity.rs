@@ -3,6 +3,7 @@
 use read_fonts::{FontRef, TableProvider};
 
 use super::Error;
+use super::descriptors::Descriptors;
 use super::face::{Face, file_stem};
 use super::fingerprint::{self, fingerprint};
 use crate::font;
@@ -17,6 +18,8 @@ pub(crate) const PATCH_HEADER_BYTES: usize = 25;
 /// Which font a source or an initial font is.
 pub(crate) struct Identity {
     face: Face,
+    /// Those of a static font. A new version of a variable one may well have longer axes.
+    descriptors: Option<Descriptors>,
     /// The font's revision and its number of glyphs.
     edition: Option<(i32, u16)>,
     /// Initial fonts from before fingerprints were recorded have none.
@@ -35,6 +38,7 @@ impl Identity {
         let glyph_count = font.maxp().map(|maxp| maxp.num_glyphs());
         Self {
             face: Face::new(font),
+            descriptors: font.fvar().is_err().then(|| Descriptors::new(font)),
             edition: revision.ok().zip(glyph_count.ok()),
             fingerprint,
         }
@@ -45,6 +49,14 @@ impl Identity {
             Some((own, other)) => own == other,
             None => self.face == other.face && self.edition == other.edition,
         }
+    }
+
+    /// Whether the two are at most different versions of one face.
+    pub fn is_same_face(&self, other: &Self) -> bool {
+        self.face.has_name()
+            && self.face.family == other.face.family
+            && self.name() == other.name()
+            && self.descriptors == other.descriptors
     }
 
     /// The name that the font's files have by default.
@@ -87,6 +99,10 @@ impl InitialFont {
             patch_folder: shared.map(|(step, _)| step).collect(),
             shared_id: map.compatibility_id[..SHARED_ID_BYTES].to_vec(),
         })
+    }
+
+    pub fn has_patches_of(&self, other: &Self) -> bool {
+        self.shared_id == other.shared_id
     }
 
     /// Whether a patch, or its header, belongs to this font's encoding.

@@ -21,6 +21,7 @@ mod face;
 #[cfg(any(feature = "cli", feature = "wasm-full"))]
 pub(crate) mod family;
 mod fingerprint;
+pub(crate) mod hashed;
 #[cfg(any(feature = "cli", feature = "wasm-full"))]
 pub(crate) mod identity;
 mod options;
@@ -29,6 +30,7 @@ mod ready;
 mod report;
 mod stylesheet;
 mod visits;
+mod whole;
 
 use read_fonts::FontRef;
 use serde::Serialize;
@@ -55,8 +57,12 @@ use crate::{compile, font, parallel};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Encoding {
-    /// The initial font, as WOFF2.
+    /// The initial font, as `NAME.HASH.woff2`. A new one has a new name, so caches never mix two.
     pub font: File,
+    /// A copy of it as `NAME.woff2`, for scripts and tools that want a fixed name.
+    pub alias: File,
+    /// For an icon font, the whole font, which browsers without scripts load.
+    pub whole: Option<File>,
     /// The `@font-face` rule for it.
     pub stylesheet: File,
     /// The patches.
@@ -68,9 +74,16 @@ pub struct Encoding {
 impl Encoding {
     /// Every file.
     pub fn files(&self) -> impl Iterator<Item = &File> {
-        [&self.font, &self.stylesheet]
+        [&self.font, &self.stylesheet, &self.alias]
             .into_iter()
+            .chain(&self.whole)
             .chain(&self.patches)
+    }
+
+    /// The name of the stylesheet, without its extension.
+    pub fn name(&self) -> &str {
+        let path = &self.stylesheet.path;
+        path.strip_suffix(".css").unwrap_or(path)
     }
 }
 
@@ -132,7 +145,7 @@ pub(crate) async fn encode_in_steps(
 ) -> Result<Encoding, Error> {
     let report = |stage, done, total| progress(Progress { stage, done, total });
     report(Stage::Depend, 0, 1);
-    let sfnt = font::decode(font, options.face).map_err(Error::font)?;
+    let (source_file, sfnt) = (font, font::decode(font, options.face).map_err(Error::font)?);
     let mut source = Source::new(&sfnt, options)?;
     report(Stage::Segment, 0, 1);
     let ((plan, prices), (whole_woff2_bytes, source_id)) = parallel::join(
@@ -161,23 +174,34 @@ pub(crate) async fn encode_in_steps(
         None => face.file_stem(),
     };
     let file = |(path, bytes)| File { path, bytes };
-    let mut font = file((format!("{stem}.woff2"), compiled.font));
-    fingerprint::record(source_id, &mut font.bytes);
+    let mut alias = file((format!("{stem}.woff2"), compiled.font));
+    fingerprint::record(source_id, &mut alias.bytes);
+    let path = hashed::initial_font(&stem, &hashed::hash(&alias.bytes));
+    let font = file((path, alias.bytes.clone()));
     let is_for_icons = source.audience.icons.is_some();
     let patches: Vec<File> = compiled.patches.into_iter().map(file).collect();
     let initial = IncrementalFont::new(&font.bytes).map_err(Error::font)?;
     let (ready, visits) = parallel::join(
         || match patches.is_empty() {
-            true => Ok(Ready::Whole),
-            false if is_for_icons => Ok(Ready::BlankIcons),
-            false => ready::find(&initial, &source, &plan),
+            true => Ok((Ready::Whole, None)),
+            false if is_for_icons => whole::file(source_file, &sfnt, &font.path).map(|file| {
+                let whole = file.path.clone();
+                (Ready::BlankIcons { whole }, Some(file))
+            }),
+            false => ready::find(&initial, &source, &plan).map(|ready| (ready, None)),
         },
         || visits::simulate(&font, &initial, &patches, &source),
     );
-    let (ready, visits) = (ready?, visits?);
-    let css = stylesheet::rules(&source.font, &face.family, &font.path, &ready, is_for_icons);
+    let ((ready, whole), visits) = (ready?, visits?);
+    let family = options.family.clone().unwrap_or(face.family);
+    let css = stylesheet::rules(&source.font, &family, &font.path, &ready, is_for_icons);
     let mut warnings = [source.graph.warnings(), &compiled.warnings].concat();
     warnings.extend(names_warning);
+    if let Some(name) = options.name.as_ref().filter(|name| **name != stem) {
+        warnings.push(format!(
+            "the files are named {stem}, since {name:?} is not safe in every URL and file system"
+        ));
+    }
     warnings.extend(advice::warnings(
         &source.font,
         &plan,
@@ -185,7 +209,7 @@ pub(crate) async fn encode_in_steps(
     ));
     let whole_woff2_bytes = whole_woff2_bytes?;
     let mut report = Report {
-        family: face.family,
+        family,
         language: source.audience.languages.first().cloned(),
         languages: source.audience.languages.clone(),
         text_length: source.text_length,
@@ -205,6 +229,8 @@ pub(crate) async fn encode_in_steps(
     report.notes = advice::notes(&report, options);
     Ok(Encoding {
         font,
+        alias,
+        whole,
         stylesheet: file((format!("{stem}.css"), css.into_bytes())),
         patches,
         report,

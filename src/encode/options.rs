@@ -19,6 +19,8 @@ pub struct Options {
     pub face: u32,
     /// The name of the font and stylesheet files, without extension. By default, the font's own.
     pub name: Option<String>,
+    /// The stylesheet's `font-family`. By default, the font's own.
+    pub family: Option<String>,
     /// The main audience as a BCP 47 tag, such as `ja` or `zh-Hant`. By default, a guess.
     pub language: Option<String>,
     /// More main audiences. They and `language` each get an equal share of the expected visits.
@@ -55,6 +57,7 @@ impl Default for Options {
         Self {
             face: 0,
             name: None,
+            family: None,
             language: None,
             languages: Vec::new(),
             text_length: None,
@@ -78,6 +81,8 @@ impl Options {
             "the segment size must be at least 1".to_owned()
         } else if self.segment_size.is_some() && self.plan.is_some() {
             "a plan has its own segments, so give a plan or a segment size, not both".to_owned()
+        } else if self.family.as_ref().is_some_and(|it| it.trim().is_empty()) {
+            "the family must not be empty".to_owned()
         } else if !(1..=MAX_GROUP_SIZE).contains(&self.min_group_size) {
             format!("the minimum group size must be from 1 to {MAX_GROUP_SIZE}")
         } else if self.max_patches.is_some_and(|cap| cap < MIN_PATCH_CAP) {

@@ -4,7 +4,7 @@
 //! The incremental rule after it is for the loader, and for browsers that extend fonts themselves.
 //!
 //! Neither lists a whole font to fall back on: browsers would start to download that before any
-//! script could stop them.
+//! script could stop them. Only an icon font has one, in a last rule for browsers without scripts.
 
 use read_fonts::FontRef;
 use read_fonts::collections::IntSet;
@@ -28,7 +28,10 @@ pub(super) enum Ready {
     },
     /// All text, though most glyphs are blank. A missing icon is better as a gap of its own size
     /// than as its name or a box from another font.
-    BlankIcons,
+    BlankIcons {
+        /// The file name of the whole font.
+        whole: String,
+    },
 }
 
 /// The rules for a font whose file has the given name, which must need no escaping.
@@ -48,7 +51,7 @@ pub(super) fn rules(
     } = Descriptors::new(font);
     let family = string(family);
     let display = if is_for_icons { "block" } else { "swap" };
-    let rule = |rest: &str| {
+    let rule_for = |file_name: &str, rest: &str| {
         format!(
             "@font-face {{
   font-family: {family};
@@ -61,9 +64,10 @@ pub(super) fn rules(
 "
         )
     };
+    let rule = |rest: &str| rule_for(file_name, rest);
     let plain = match ready {
         Ready::Whole => return rule("format(\"woff2\")"),
-        Ready::BlankIcons => rule("format(\"woff2\")"),
+        Ready::BlankIcons { .. } => rule("format(\"woff2\")"),
         Ready::Some { codepoints, .. } if codepoints.is_empty() => String::new(),
         Ready::Some { codepoints, .. } => rule(&format!(
             "format(\"woff2\");\n  unicode-range: {}",
@@ -80,8 +84,23 @@ pub(super) fn rules(
         _ => String::new(),
     };
     let incremental = rule("format(woff2) tech(incremental)");
-    let indented: String = incremental.lines().map(|it| format!("  {it}\n")).collect();
-    format!("{plain}@supports not ({FALSE_CLAIMS}{index}) {{\n{indented}}}\n")
+    let incremental = group(
+        &format!("@supports not ({FALSE_CLAIMS}{index})"),
+        &incremental,
+    );
+    let without_scripts = match ready {
+        Ready::BlankIcons { whole } => group(
+            "@media (scripting: none)",
+            &rule_for(whole, "format(\"woff2\")"),
+        ),
+        _ => String::new(),
+    };
+    plain + &incremental + &without_scripts
+}
+
+fn group(condition: &str, rule: &str) -> String {
+    let indented: String = rule.lines().map(|it| format!("  {it}\n")).collect();
+    format!("{condition} {{\n{indented}}}\n")
 }
 
 fn unicode_range(codepoints: &IntSet<u32>) -> String {

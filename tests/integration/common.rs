@@ -46,15 +46,11 @@ pub fn system_font(name: &str) -> PathBuf {
     find::font(name).unwrap_or_else(|| panic!("the font {name} is not installed"))
 }
 
-/// The one `*.woff2` of an encoding's folder.
+/// The `NAME.woff2` of a folder with one encoding. Any other WOFF2 there has a longer name.
 pub fn initial_font(folder: &Path) -> PathBuf {
-    let mut fonts = files_under(folder);
-    fonts.retain(|path| {
-        path.extension()
-            .is_some_and(|extension| extension == "woff2")
-    });
-    assert_eq!(fonts.len(), 1, "initial fonts in {}", folder.display());
-    fonts.remove(0)
+    let fonts = files_under(folder).into_iter();
+    let fonts = fonts.filter(|path| path.extension().is_some_and(|it| it == "woff2"));
+    fonts.min_by_key(|path| path.as_os_str().len()).unwrap()
 }
 
 /// Runs the command. Arguments may be of mixed types: `iftkit(&[&"inspect", &path])`.

@@ -156,7 +156,7 @@ fn the_written_plan_compiles_to_the_same_files() {
     assert!(contents(&direct) == contents(&planned));
     let json: serde_json::Value = serde_json::from_str(&json).unwrap();
     assert_eq!(json["font"], "Roboto.woff2");
-    assert_eq!(json["patchCount"], files_under(&direct).len() - 2);
+    assert_eq!(json["patchCount"], files_under(&direct).len() - 3);
     let css = fs::read_to_string(direct.join("Roboto.css")).unwrap();
     assert!(css.contains(r#"url("Roboto.woff2") format(woff2) tech(incremental)"#));
 }

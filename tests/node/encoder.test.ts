@@ -23,7 +23,9 @@ const report = (...args) =>
 test("its files are the command's, byte for byte", () => {
   const { folder } = encodeWithCommand(PATH);
   assert.ok(encoding.patches.length > 10);
-  for (const { path, bytes } of [encoding.font, encoding.stylesheet, ...encoding.patches]) {
+  assert.equal(encoding.files.length, encoding.patches.length + 3);
+  assert.ok(Buffer.from(encoding.stylesheet.bytes).includes(`"${encoding.font.path}"`));
+  for (const { path, bytes } of encoding.files) {
     assert.ok(readFileSync(join(folder, path)).equals(bytes), path);
   }
 });

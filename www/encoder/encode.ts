@@ -28,6 +28,10 @@ export interface EncodeOptions extends Partial<Omit<Rust.EncodeOptions, "plan">>
 export interface Encoding extends EncodingFiles {
   /** The `@font-face` rule for the initial font. */
   stylesheet: EncodingFile;
+  /** For an icon font, the whole font, which browsers without scripts load. */
+  whole?: EncodingFile;
+  /** Every file. One more is a copy of `font`, which is `NAME.HASH.woff2`, as `NAME.woff2`. */
+  files: EncodingFile[];
   report: Rust.EncodeReport;
 }
 
@@ -53,8 +57,10 @@ export async function encode(font: Bytes, options: EncodeOptions = {}): Promise<
   });
   while (!encoded)
     encoded = await endOfPause().then(() => callOnce((wasm) => wasm.resumeEncoding()));
-  const [report, initial, stylesheet, ...patches] = encoded;
-  return { font: initial, stylesheet, patches, report };
+  const [report, ...files] = encoded;
+  const [initial, stylesheet, , ...patches] = files;
+  const [whole] = patches.splice(0, patches.length - report.patchCount);
+  return { font: initial, stylesheet, patches, ...(whole && { whole }), files, report };
 }
 
 /** The plan that `encode` would compile, to edit and hand back as its `plan` option. */

@@ -329,6 +329,10 @@ face: number,
  */
 name?: string,
 /**
+ * The stylesheet's `font-family`. By default, the font's own.
+ */
+family?: string,
+/**
  * The main audience as a BCP 47 tag, such as `ja` or `zh-Hant`. By default, a guess.
  */
 language?: string,

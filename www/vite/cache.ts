@@ -12,8 +12,9 @@ const KEEP_UNUSED_MS = 30 * 24 * 60 * 60 * 1000;
 const ENTRY = /^[\da-f]{32}(\.[\da-f-]{36})?$/;
 
 interface Index extends Pick<Result, "stylesheet" | "report"> {
-  /** The initial font, and then the patches. */
+  /** The initial font, the patches, and then any whole font. */
   paths: string[];
+  hasWhole: boolean;
   digest: string;
 }
 
@@ -30,11 +31,14 @@ export function load(cacheDir: string, key: string): Stored | undefined {
   const [entry, folder] = [join(cacheDir, key), join(cacheDir, key, "files")];
   let stored: Stored;
   try {
-    const { paths, ...index } = JSON.parse(readFileSync(join(entry, INDEX), "utf8")) as Index;
+    const { paths, hasWhole, ...index } = JSON.parse(
+      readFileSync(join(entry, INDEX), "utf8"),
+    ) as Index;
     const files = paths.map((path) => ({ path, bytes: readFileSync(join(folder, path)) }));
     const [font, ...patches] = files;
     if (!font || digest(files) !== index.digest) return undefined;
-    stored = { ...index, font, patches, folder };
+    const whole = hasWhole ? patches.pop() : undefined;
+    stored = { ...index, font, patches, whole, folder };
   } catch {
     return undefined;
   }
@@ -48,9 +52,10 @@ export function load(cacheDir: string, key: string): Stored | undefined {
 
 /** Adds an encoding, all or nothing, and deletes those that have long gone unused. */
 export function store(cacheDir: string, key: string, result: Result): Stored {
-  const { font, patches, ...others } = result;
-  const files = [font, ...patches];
-  const index: Index = { ...others, paths: files.map(({ path }) => path), digest: digest(files) };
+  const { font, patches, whole, ...others } = result;
+  const files = [font, ...patches, ...(whole ? [whole] : [])];
+  const paths = files.map(({ path }) => path);
+  const index: Index = { ...others, paths, hasWhole: !!whole, digest: digest(files) };
   const [entry, draft] = [join(cacheDir, key), join(cacheDir, `${key}.${randomUUID()}`)];
   try {
     writeFiles(join(draft, "files"), files);

@@ -5,6 +5,7 @@ import { dirname, join, posix, relative, resolve } from "node:path";
 import { parse } from "postcss";
 import type { Plugin, ResolvedConfig, Rollup } from "vite";
 import { messageOf } from "../loader/error.ts";
+import { findBeside } from "./beside.ts";
 import type { Stored } from "./cache.ts";
 import { Encodings } from "./encodings.ts";
 import { loaderPlugins } from "./loader.ts";
@@ -35,6 +36,13 @@ function pathOf(url: string): string {
 function publicFile({ publicDir }: ResolvedConfig, url: string): string | undefined {
   const file = join(publicDir, posix.normalize(pathOf(url)));
   return publicDir && url.startsWith("/") && isFile(file) ? file : undefined;
+}
+
+/** A stylesheet must not name an encoding's `NAME.woff2`, which changes with each encoding. */
+function publicUrl(config: ResolvedConfig, url: string): string | undefined {
+  const file = publicFile(config, url);
+  const hashed = file && findBeside(file)?.font;
+  return hashed ? posix.join(posix.dirname(url), hashed) : file && url;
 }
 
 /** The dev server serves an encoding from the cache, as it does any file outside the root. */
@@ -85,7 +93,7 @@ export default function iftkit(options: Options = {}): { name: string }[] {
     config: {
       order: "post",
       handler: async (config) => ({
-        css: await cssOptions(config, (url) => !!publicFile(latest, url)),
+        css: await cssOptions(config, (url) => publicUrl(latest, url)),
         // The loader finds its wasm beside itself.
         optimizeDeps: { exclude: ["iftkit"] },
       }),

@@ -55,13 +55,16 @@ export function isFallback(sources: PlainSource[], index: number): boolean {
   return sources.slice(0, index).some((it) => isIncremental(it) && it.techs.length === 1);
 }
 
+/** For a font of `public/`, the URL by which a page is to load it. */
+export type PublicUrl = (url: string) => string | undefined;
+
 /** Marks the fonts of one stylesheet, whose rules it must be given first. */
 export class Marker<S extends PlainSource> {
   readonly #incremental = new Set<string>();
 
   constructor(
     rules: FontRule<S>[],
-    private readonly isPublic: (url: string) => boolean,
+    private readonly publicUrl: PublicUrl,
     private readonly withUrl: (source: S, url: string) => S,
   ) {
     for (const rule of rules) {
@@ -89,7 +92,8 @@ export class Marker<S extends PlainSource> {
       // A fallback will be left out, so Vite must not copy it either.
       if (isFallback(sources, index)) return [markAs(false)];
       if (!isOurs(source)) return [source];
-      return this.isPublic(url) ? [markAs(true), source] : [markAs(false)];
+      const publicUrl = this.publicUrl(url);
+      return publicUrl ? [markAs(true), this.withUrl(source, publicUrl)] : [markAs(false)];
     });
   }
 }

@@ -6,6 +6,7 @@ import { parseRanges } from "../loader/unicode-range.ts";
 import {
   descriptor,
   formatSources,
+  isIncremental,
   type Source,
   sourcesOf,
   splitList,
@@ -48,14 +49,17 @@ const COMBINE: Record<string, (ours: string, theirs: string) => string> = {
 /** Where a font stands in the author's `src` list, and where it will be served. */
 export interface Placement {
   url: string;
+  /** For an icon font, the file name of its whole font, and where that will be served. */
+  whole?: { path: string; url: string };
   /** The technologies that the author asks of the browser, other than `incremental`. */
   techs: string[];
   before: Source[];
   after: Source[];
 }
 
-function place(source: Source, { url, techs }: Placement): Source {
+function place(source: Source, { url: initial, whole, techs }: Placement): Source {
   if (!source.url) return source;
+  const url = source.url === whole?.path ? whole.url : initial;
   const all = [...new Set([...source.techs, ...techs])];
   const text = withUrl(source, url).text.replace(/\s*tech\([^)]*\)\s*$/i, "");
   return { url, techs: all, text: all.length > 0 ? `${text} tech(${all.join(", ")})` : text };
@@ -93,7 +97,8 @@ export function expand(stylesheet: string, author: AtRule, placement: Placement)
   for (const rule of rules) {
     const own = sourcesOf(rule).map((source) => place(source, placement));
     const { before, after } = placement;
-    apply(rule, author, rule === rules.at(-1) ? [...before, ...own, ...after] : own);
+    const isForAllText = rule === rules.at(-1) || own.some(isIncremental);
+    apply(rule, author, isForAllText ? [...before, ...own, ...after] : own);
   }
   return [...root.nodes];
 }

@@ -1,10 +1,11 @@
 // The second of the plugin's two passes over a stylesheet: each rule with a mark becomes the rules
 // that load its font. marks.ts is the first.
 
-import { existsSync, readFileSync } from "node:fs";
-import { basename } from "node:path";
-import { type AtRule, type ChildNode, parse, type Root } from "postcss";
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { type AtRule, type ChildNode, type Root } from "postcss";
 import { messageOf } from "../loader/error.ts";
+import { findBeside } from "./beside.ts";
 import type { Stored } from "./cache.ts";
 import { isFallback, type Mark, readMark } from "./marks.ts";
 import { expand, fontFaces } from "./rules.ts";
@@ -50,18 +51,6 @@ function describe(host: Host, rule: AtRule, item: Item, { url, importer }: Mark)
   const src = withUrl(item, url).text;
   const family = JSON.stringify(familyOf(rule));
   return `@font-face { font-family: ${family}; src: ${src} } in ${host.nameOf(importer)}`;
-}
-
-/** The stylesheet that the encoder wrote beside a font, if it is there and is for that font alone. */
-function stylesheetBeside(file: string): string | undefined {
-  const path = file.replace(/\.woff2$/i, ".css");
-  if (path === file || !existsSync(path)) return undefined;
-  const css = readFileSync(path, "utf8");
-  const root = parse(css, { from: path, map: { prev: false } });
-  const sources = fontFaces(root).flatMap(sourcesOf);
-  const isForFont = sources.every(({ url }) => url === basename(file));
-  const hasStyleRules = root.walkRules(() => false) === false;
-  return isForFont && sources.some(isIncremental) && !hasStyleRules ? css : undefined;
 }
 
 class Rewriter {
@@ -135,11 +124,20 @@ class Rewriter {
     const { stylesheet } = encoding;
     // Vite copies an encoding in `public/` itself, patches and all.
     const url = (stylesheet === undefined ? item.publicUrl : undefined) ?? host.publish(encoding);
-    const template =
-      stylesheet ?? (this.#paired.has(item.url) ? undefined : stylesheetBeside(file));
+    const beside = stylesheet || this.#paired.has(item.url) ? undefined : findBeside(file);
+    const template = stylesheet ?? beside?.stylesheet;
     if (template === undefined) return onlyMoved(url);
+
+    const folder = beside ? dirname(file) : encoding.folder;
+    const font = beside?.whole
+      ? { path: beside.whole, bytes: readFileSync(join(folder, beside.whole)) }
+      : encoding.whole;
+    const whole = font && {
+      path: font.path,
+      url: host.publish({ ...encoding, folder, font, patches: [] }),
+    };
     const techs = item.techs.filter((tech) => !isIncremental({ techs: [tech] }));
-    return expand(template, rule, { url, techs, before, after });
+    return expand(template, rule, { url, whole, techs, before, after });
   }
 }
 

@@ -5,20 +5,18 @@ import type { CustomAtRules, FontFaceRule, Source as LightningSource, Visitor } 
 import type { AtRule, Plugin as PostcssPlugin, Root } from "postcss";
 import loadPostcssConfig from "postcss-load-config";
 import type { CSSOptions, UserConfig } from "vite";
-import { type FontRule, Marker } from "./marks.ts";
+import { type FontRule, Marker, type PublicUrl } from "./marks.ts";
 import { fontFaces } from "./rules.ts";
 import { descriptor, familyOf, formatSources, type Source, sourcesOf, withUrl } from "./sources.ts";
 
-type IsPublic = (url: string) => boolean;
-
-function postcssStep(isPublic: IsPublic): PostcssPlugin {
+function postcssStep(publicUrl: PublicUrl): PostcssPlugin {
   const markAll = (root: Root) => {
     const rules = new Map<AtRule, FontRule<Source>>();
     for (const rule of fontFaces(root)) {
       const importer = (descriptor(rule, "src")?.source ?? root.source)?.input.file ?? "";
       rules.set(rule, { importer, family: familyOf(rule), sources: sourcesOf(rule) });
     }
-    const marker = new Marker([...rules.values()], isPublic, withUrl);
+    const marker = new Marker([...rules.values()], publicUrl, withUrl);
     for (const [node, rule] of rules) {
       const marked = marker.mark(rule);
       if (marked) descriptor(node, "src")?.assign({ value: formatSources(marked) });
@@ -51,7 +49,7 @@ function* fontFacesIn(value: unknown): Generator<FontFaceRule> {
 }
 
 /** Makes the visitor for one run of Lightning CSS. */
-function lightningStep(isPublic: IsPublic): Visitor<CustomAtRules> {
+function lightningStep(publicUrl: PublicUrl): Visitor<CustomAtRules> {
   type Wrapped = Pick<Source, "url" | "techs"> & { node: LightningSource };
   const wrap = (node: LightningSource): Wrapped =>
     node.type === "url"
@@ -77,7 +75,7 @@ function lightningStep(isPublic: IsPublic): Visitor<CustomAtRules> {
       files = sheet.sources;
       // Vite runs the same visitor when it minifies its output, which it gives no path.
       if (!isAbsolute(files[0] ?? "")) return;
-      marker = new Marker([...fontFacesIn(sheet)].map(read), isPublic, replaceUrl);
+      marker = new Marker([...fontFacesIn(sheet)].map(read), publicUrl, replaceUrl);
     },
     Rule: {
       "font-face"(rule) {
@@ -94,12 +92,12 @@ function lightningStep(isPublic: IsPublic): Visitor<CustomAtRules> {
 }
 
 /** The CSS options to merge into the user's. */
-export async function cssOptions(config: UserConfig, isPublic: IsPublic): Promise<CSSOptions> {
+export async function cssOptions(config: UserConfig, publicUrl: PublicUrl): Promise<CSSOptions> {
   if (config.css?.transformer !== "lightningcss") {
     const { plugins, ...options } = await postcssFromFile(config);
-    return { postcss: { ...options, plugins: [...plugins, postcssStep(isPublic)] } };
+    return { postcss: { ...options, plugins: [...plugins, postcssStep(publicUrl)] } };
   }
-  const ours = () => lightningStep(isPublic);
+  const ours = () => lightningStep(publicUrl);
   const theirs = config.css.lightningcss?.visitor;
   const visitor = theirs ? (await import("lightningcss")).composeVisitors([theirs, ours]) : ours;
   return { lightningcss: { visitor } };

@@ -27,6 +27,8 @@ export interface Job {
 export interface Result {
   font: File;
   patches: File[];
+  /** An icon font's whole font, for browsers without scripts. */
+  whole?: File;
   /** What the encoder gave. A font that was encoded already has neither. */
   stylesheet?: string;
   report?: EncodeReport;
@@ -96,12 +98,15 @@ async function run({ file, bytes, fragment, options }: Job): Promise<Result> {
   };
   if (await isEncoded(source)) return carry(file, source);
 
-  const { font, patches, stylesheet, report } = await encode(bytes, {
+  const { font, patches, whole, stylesheet, report } = await encode(bytes, {
     ...options,
     face: options.face ?? (await faceNamed(bytes, fragment)),
     onProgress: (progress) => post({ progress }),
   });
-  return { font, patches, stylesheet: new TextDecoder().decode(stylesheet.bytes), report };
+  // Its folder's name has a hash already.
+  const path = stylesheet.path.replace(/css$/, "woff2");
+  const css = new TextDecoder().decode(stylesheet.bytes);
+  return { font: { ...font, path }, patches, whole, stylesheet: css, report };
 }
 
 post({ result: await run(workerData as Job) });

@@ -22,9 +22,17 @@ pub fn check_way_is_clear(folder: &Path) -> Result {
     }
 }
 
-/// Brings the file up to date, and says whether the folder has it. A folder with one font gets it
-/// only if it `is_wanted`.
-pub fn update(folder: &Path, is_wanted: bool) -> Result<bool> {
+/// What a folder has after [`update`].
+#[derive(PartialEq, Eq)]
+pub enum Combined {
+    Absent,
+    Usable,
+    /// Two of its fonts have the same descriptors, so one hides the other.
+    Ambiguous,
+}
+
+/// Brings the file up to date. A folder with one font gets it only if it `is_wanted`.
+pub fn update(folder: &Path, is_wanted: bool) -> Result<Combined> {
     let path = folder.join(STYLESHEET);
     let mut sheets = stylesheets(folder);
     if check_way_is_clear(folder).is_err() {
@@ -34,10 +42,10 @@ pub fn update(folder: &Path, is_wanted: bool) -> Result<bool> {
                 path.display()
             ));
         }
-        return Ok(false);
+        return Ok(Combined::Absent);
     }
     if sheets.len() < 2 && !is_wanted && files::own_kind(&path).is_none() {
-        return Ok(false);
+        return Ok(Combined::Absent);
     }
     // Runs side by side each look again after writing, so the last to write has seen every font.
     for _ in 0..MAX_WRITES {
@@ -48,15 +56,19 @@ pub fn update(folder: &Path, is_wanted: bool) -> Result<bool> {
         files::write_file(&path, text.as_bytes())?;
         sheets = stylesheets(folder);
     }
-    for warning in family::combine(&sheets).1 {
+    let (_, warnings) = family::combine(&sheets);
+    for warning in &warnings {
         console::note(format_args!("warning: {warning}"));
     }
-    Ok(true)
+    Ok(match warnings.is_empty() {
+        true => Combined::Usable,
+        false => Combined::Ambiguous,
+    })
 }
 
 /// The name and the stylesheet of each encoding.
 fn stylesheets(folder: &Path) -> Vec<(String, String)> {
-    let earlier = Earlier::all(folder).into_iter();
-    let sheets = earlier.filter_map(|it| Some((it.name(), it.stylesheet()?)));
+    let earlier = Earlier::aliases(folder);
+    let sheets = earlier.filter_map(|it| Some((it.name.clone(), it.stylesheet()?.1)));
     sheets.collect()
 }

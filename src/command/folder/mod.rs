@@ -6,35 +6,75 @@
 mod changes;
 pub mod combined;
 mod earlier;
+mod history;
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use self::changes::Changes;
 use self::earlier::Earlier;
-use super::console::Result;
+use self::history::History;
+use super::console::{self, Result};
 use super::files;
-use super::loader::Loader;
+use super::loader::{self, Loader};
 use super::system::{self, Kind};
 use crate::encode::Encoding;
 use crate::encode::family::Namer;
-use crate::encode::identity::is_our_patch;
+use crate::encode::identity::{Identity, is_our_patch};
+
+/// How many earlier versions of each font, and of the loader, stay unless the user says otherwise.
+pub const KEEP: usize = 2;
 
 /// A path relative to the folder, and the bytes to write there.
 type NewFile<'a> = (&'a str, &'a [u8]);
 
-/// Knows the names that the encodings in a folder have taken.
-pub fn namer(folder: &Path) -> Namer {
-    let earlier = Earlier::all(folder).into_iter();
-    Namer(earlier.map(|it| (it.name(), it.font.identity)).collect())
+/// Knows the names that the encodings in a folder have taken, for a run that encodes these fonts.
+pub fn namer(folder: &Path, fonts: &[Identity]) -> Namer {
+    let earlier = Earlier::aliases(folder);
+    Namer::after(earlier.map(|it| (it.name, it.font.identity)), fonts)
 }
 
-/// Writes each encoding in place of any of the same name, and returns the initial fonts that did
-/// replace one.
+/// Of some files, such as all the fonts of a folder, the newest encoding of a source font.
+pub fn encoding_of<'a>(
+    source: &Identity,
+    name: &Path,
+    paths: &'a [PathBuf],
+) -> Result<&'a PathBuf> {
+    let mut own = Vec::new();
+    for path in paths {
+        let earlier = Earlier::new(path.clone(), files::read_file(path)?);
+        let earlier = earlier.filter(|it| it.font.identity.is_same_font(source));
+        own.extend(earlier.map(|it| (path, it)));
+    }
+    if own.iter().any(|(_, it)| it.is_alias) {
+        own.retain(|(_, it)| it.is_alias);
+    }
+    let (name, count) = (name.display(), paths.len());
+    match &own[..] {
+        [] => Err(format!(
+            "none of the {count} files is an encoding that iftkit made of {name}; name the one to \
+             check"
+        )
+        .into()),
+        [(path, _)] => {
+            console::note(format_args!("Checking {}", path.display()));
+            Ok(path)
+        }
+        [(first, _), (second, _), ..] => Err(console::wrong_usage(&format!(
+            "both {} and {} are encodings of {name}; name one at a time",
+            first.display(),
+            second.display()
+        ))),
+    }
+}
+
+/// Writes each encoding in place of any of the same name, and returns the `NAME.woff2` of those
+/// that did replace one. Of each font and of the loader, `keep` earlier versions stay.
 pub fn write(
     folder: &Path,
     encodings: &[Encoding],
     loader: Option<&Loader>,
+    keep: usize,
 ) -> Result<BTreeSet<String>> {
     let loader_files = loader.iter().flat_map(|loader| &loader.files);
     let mut new_files: Vec<NewFile> = (encodings.iter().flat_map(Encoding::files))
@@ -47,7 +87,8 @@ pub fn write(
     // Fonts that differ only in what the encoder drops have the same patches.
     let mut seen = BTreeSet::new();
     new_files.retain(|file| seen.insert(*file));
-    new_files.sort_by_key(|(path, _)| [".css", ".woff2", ".js"].map(|end| path.ends_with(end)));
+    let last = [".css", ".woff2", loader::SCRIPT, ".js"];
+    new_files.sort_by_key(|(path, _)| last.map(|end| path.ends_with(end)));
 
     if files::kind(folder).is_none() {
         let created = Changes::all_or_nothing(|changes| create(folder, &new_files, changes));
@@ -60,30 +101,22 @@ pub fn write(
         return Err(format!("{} is a file; name a folder to write to", folder.display()).into());
     }
 
-    let (mut replaced, mut outgoing, mut kept) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
-    for earlier in Earlier::all(folder) {
-        let mut fonts = encodings.iter().map(|encoding| &encoding.font.path);
-        match fonts.find(|font| earlier.has_font_name(font)) {
-            Some(font) => {
-                replaced.insert(font.clone());
-                outgoing.extend(earlier.files(folder));
-            }
-            None => kept.push(earlier),
-        }
-    }
-    // One font under two names has one set of patches.
-    let in_use = BTreeSet::from_iter(kept.iter().flat_map(|earlier| earlier.files(folder)));
-    outgoing.retain(|path| !in_use.contains(path));
-    let earlier_loader = loader.iter().flat_map(|loader| &loader.earlier);
-    outgoing.extend(earlier_loader.map(|path| folder.join(path)).filter(|path| {
-        files::own_kind(files::parent(path)) == Some(Kind::Folder)
-            && files::own_kind(path) == Some(Kind::File)
-    }));
-
+    let History {
+        kept,
+        mut outgoing,
+        retired,
+        replaced,
+    } = History::new(folder, encodings, loader, keep);
     let mut changed = Vec::new();
+    for (path, bytes) in &retired {
+        if present(folder, path)?.is_some_and(|old| old != *bytes) {
+            return Err(in_the_way(&folder.join(path)).into());
+        }
+        changed.push((&**path, &**bytes));
+    }
     for &(path, bytes) in &new_files {
         let is_patch_of_no_font =
-            |old: &[u8]| is_our_patch(old) && !in_use.contains(&folder.join(path));
+            |old: &[u8]| is_our_patch(old) && !kept.iter().any(|it| it.has_patch(old));
         let is_outgoing = take(&mut outgoing, &folder.join(path));
         match present(folder, path)? {
             Some(old) if old == bytes => {}

@@ -130,7 +130,7 @@ impl System for Node {
         Ok(Entry {
             kind: kind(&entry),
             size: entry.size() as u64,
-            age: Duration::from_secs(entry.age_in_seconds() as u64),
+            age: Duration::try_from_secs_f64(entry.age_in_seconds()).unwrap_or_default(),
         })
     }
 

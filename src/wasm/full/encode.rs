@@ -68,7 +68,7 @@ pub fn start_encoding(
 /// Gives the encoding, or nothing if it has paused for its workers.
 #[wasm_bindgen(
     js_name = resumeEncoding,
-    unchecked_return_type = "[Types.EncodeReport, font: File, stylesheet: File, ...patches: File[]] | undefined"
+    unchecked_return_type = "[Types.EncodeReport, font: File, stylesheet: File, alias: File, ...others: File[]] | undefined"
 )]
 pub fn resume_encoding() -> Result<JsValue> {
     let lost = || JsError::new("the encoding was lost when its worker failed");

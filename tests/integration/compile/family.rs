@@ -14,7 +14,7 @@ use crate::common::{files_under, iftkit, succeeds};
 
 /// Writes a small font with these names and this weight class. Fonts of another `cut` have other
 /// outlines.
-fn font(folder: &Path, family: &str, style: &str, class: u16, cut: &[u8]) -> PathBuf {
+pub fn font(folder: &Path, family: &str, style: &str, class: u16, cut: &[u8]) -> PathBuf {
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16());
     let (family_units, style_units) = (utf16(family), utf16(style));
     let (first, second) = (2 * family_units.len() as u16, 2 * style_units.len() as u16);
@@ -35,11 +35,11 @@ fn font(folder: &Path, family: &str, style: &str, class: u16, cut: &[u8]) -> Pat
     path
 }
 
-const SERIF: &[u8] = font_test_data::NOTO_SERIF_DISPLAY_TRIMMED;
-const OTHER_CUT: &[u8] = font_test_data::NOTOSERIF_AUTOHINT_SHAPING;
+pub const SERIF: &[u8] = font_test_data::NOTO_SERIF_DISPLAY_TRIMMED;
+pub const OTHER_CUT: &[u8] = font_test_data::NOTOSERIF_AUTOHINT_SHAPING;
 
 /// Encodes fonts into a folder, and returns the JSON and the messages.
-fn encode(fonts: &[&Path], folder: &Path, flags: &[&str]) -> (Value, String) {
+pub fn encode(fonts: &[&Path], folder: &Path, flags: &[&str]) -> (Value, String) {
     let mut arguments: Vec<&dyn AsRef<std::ffi::OsStr>> =
         vec![&"encode", &"--json", &"--segment-size=1", &"-o", &folder];
     arguments.extend(fonts.iter().map(|it| it as &dyn AsRef<_>));
@@ -50,7 +50,7 @@ fn encode(fonts: &[&Path], folder: &Path, flags: &[&str]) -> (Value, String) {
     (serde_json::from_slice(&output.stdout).unwrap(), messages)
 }
 
-fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+pub fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let read = |path: PathBuf| {
         (
             path.strip_prefix(folder).unwrap().into(),
@@ -60,7 +60,7 @@ fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     files_under(folder).into_iter().map(read).collect()
 }
 
-fn assert_whole(source: &Path, folder: &Path, report: &Value) {
+pub fn assert_whole(source: &Path, folder: &Path, report: &Value) {
     succeeds(&[
         &"verify",
         &source,
@@ -118,7 +118,7 @@ fn a_later_run_replaces_only_the_same_name_and_says_so() {
     assert!(again["replaced"] == true && again["font"] == first[1]["font"]);
     assert!(messages.contains("Replaced") && messages.contains("Mini-Bold.woff2"));
     // The name is the same where case is ignored.
-    let (other, _) = encode(&[&black], &out, &["--name=mini-bold"]);
+    let (other, _) = encode(&[&black], &out, &["--name=mini-bold", "--keep=0"]);
     let all = fs::read_to_string(out.join("fonts.css")).unwrap();
     assert!(
         all.contains("weight: 900") && !all.contains("weight: 700"),
@@ -129,7 +129,7 @@ fn a_later_run_replaces_only_the_same_name_and_says_so() {
     let patch_count = |report: &Value| report["patchCount"].as_u64().unwrap() as usize;
     assert_eq!(
         files(&out).len(),
-        5 + patch_count(&first[0]) + patch_count(&other)
+        7 + patch_count(&first[0]) + patch_count(&other)
     );
 }
 
@@ -161,7 +161,9 @@ fn different_fonts_never_get_the_same_name() {
     let names = BTreeSet::from_iter(names.chain(["fonts.css"]).map(str::to_lowercase));
     assert_eq!(names.len(), fonts.len() + 1);
 
-    for (index, font) in fonts.iter().enumerate() {
+    // In a later run, the second would be a new version of the first.
+    encode(&[&fonts[0], &fonts[1]], &in_turn, &[]);
+    for (index, font) in fonts.iter().enumerate().skip(2) {
         assert_eq!(encode(&[font], &in_turn, &[]).0, reports[index]);
     }
     // Each keeps its name, in whatever order they come again.
@@ -194,8 +196,8 @@ fn an_encoding_with_no_fingerprint_is_told_by_its_names_and_glyph_count() {
     let mut initial = fs::read(out.join("Mini.woff2")).unwrap();
     initial[24..28].fill(0);
     fs::write(out.join("Mini.woff2"), initial).unwrap();
-    assert_eq!(encode(&[&other], &out, &[]).0["replaced"], false);
-    assert_eq!(encode(&[&same], &out, &[]).0["replaced"], true);
+    let (reports, _) = encode(&[&other, &same], &out, &[]);
+    assert!(reports[0]["replaced"] == false && reports[1]["replaced"] == true);
 }
 
 #[test]
@@ -205,7 +207,11 @@ fn patches_that_another_name_uses_are_kept() {
     let source = font(root.path(), "Mini", "Regular", 400, SERIF);
     let (kept, _) = encode(&[&source], &out, &["--name=a"]);
     encode(&[&source], &out, &["--name=b"]);
-    encode(&[&source], &out, &["--name=b", "--mode=table-keyed"]);
+    encode(
+        &[&source],
+        &out,
+        &["--name=b", "--mode=table-keyed", "--keep=0"],
+    );
     assert_whole(&source, &out, &kept);
 }
 

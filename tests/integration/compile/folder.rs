@@ -40,7 +40,15 @@ impl Site {
         self.put("plan", plan);
         let [font, plan, folder] = ["font", "plan", folder].map(|name| self.path(name));
         run(&[
-            &"encode", &font, &"--plan", &plan, &"--name", &name, &"-o", &folder,
+            &"encode",
+            &font,
+            &"--plan",
+            &plan,
+            &"--name",
+            &name,
+            &"--keep=0",
+            &"-o",
+            &folder,
         ])
     }
 
@@ -108,8 +116,8 @@ fn encoding_again_leaves_no_trace_of_the_first() {
     let site = Site::new();
     for letters in ["ij", "k", "k"] {
         site.encode(succeeds, &non_glyph_segments(letters), "font", "out");
-        // The font, the stylesheet and one folder of patches.
-        assert_eq!(fs::read_dir(site.path("out")).unwrap().count(), 3);
+        // The font under its two names, the stylesheet and one folder of patches.
+        assert_eq!(fs::read_dir(site.path("out")).unwrap().count(), 4);
     }
 }
 

@@ -7,6 +7,7 @@ mod fonts;
 mod graph;
 mod patch_maps;
 mod plans;
+mod redeploy;
 mod w3c;
 
 use std::collections::BTreeMap;

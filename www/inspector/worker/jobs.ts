@@ -79,7 +79,7 @@ async function pack(
   warnings: string[],
 ): Promise<Project[]> {
   const encodings = members.map(({ encoding }) => encoding);
-  const files = encodings.flatMap((it) => [it.font, it.stylesheet, ...it.patches]);
+  const files = encodings.flatMap((it) => it.files);
   let stylesheet = encodings[0]?.stylesheet.path ?? "";
   if (members.length > 1) {
     const combined = await combineStylesheets(
@@ -93,7 +93,7 @@ async function pack(
     warnings.push(...combined.warnings);
   }
   const samples = members.map(({ encoding, source }) => ({
-    name: encoding.font.path.replace(/\.woff2$/, ""),
+    name: encoding.stylesheet.path.replace(/\.css$/, ""),
     family: encoding.report.family,
     rule: new TextDecoder().decode(encoding.stylesheet.bytes),
     text: sampleText(source.summary),
