@@ -88,7 +88,7 @@ describe("in Chromium", () => {
     site.encoding = { ...FONTS.glyf(), font, stylesheet };
     site.files[site.wholePath] = readFileSync(site.encoding.source);
     site.files[site.fontPath] = site.read(FONTS.glyf().font);
-    site.files[`/fonts/${stylesheet}`] = site.stylesheet;
+    site.files[`/fonts/${stylesheet}`] = site.stylesheet.replaceAll(FONTS.glyf().font, font);
     await assertRebuilds(site);
   });
 
