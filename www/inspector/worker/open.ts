@@ -58,7 +58,9 @@ export async function fromFolder(
   const fonts = [];
   const toEncode: FontFile[] = [];
   for (const [path, readFile] of [...folder].sort(([a], [b]) => (a < b ? -1 : 1))) {
-    if (!FONT_FILE.test(path)) continue;
+    // Beside NAME.woff2, the encoder has its copy and the earlier encodings, as NAME.HASH.woff2.
+    const newest = path.replace(/\.[\da-f]{8}(?=\.woff2$)/, "");
+    if (!FONT_FILE.test(path) || (newest !== path && folder.has(newest))) continue;
     try {
       const file = await readFile();
       toEncode.push({ name: path, location: new Blob([file]) });
