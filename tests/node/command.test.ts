@@ -126,7 +126,8 @@ test("--loader writes the loader and prints the lines for a page", (t) => {
   for (const name of Object.keys(expected))
     fs.cpSync(join(dist, name), join(folder, "node_modules/iftkit/dist", name));
   const second = encode.with(1, "太字.otf");
-  const { html } = JSON.parse(native(folder, ...second, "--base", "//cdn.test/f", "--json").stdout);
+  const flags = ["--base", "//cdn.test/f", "--keep=0", "--json"];
+  const { html } = JSON.parse(native(folder, ...second, ...flags).stdout);
   assert.match(
     html,
     /href="\/\/cdn.test\/f\/fonts.css">\n.*src="\/\/cdn.test\/f\/iftkit\/auto.js"/,

@@ -102,7 +102,9 @@ async function pack(
 
   const projects = [];
   for (const { encoding, source } of members) {
-    const { font, patches, report } = encoding;
+    const { patches, report } = encoding;
+    // This name stays when the font is encoded again.
+    const font = { ...encoding.font, path: encoding.stylesheet.path.replace(/css$/, "woff2") };
     const inspection = await encoder.inspect({ font, patches });
     const output = { report, fontCount: members.length, stylesheet, zip };
     projects.push({ files: { font, patches }, inspection, source, warnings, output });
