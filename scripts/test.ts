@@ -7,13 +7,10 @@ import { findBrowser, installBrowser } from "./lib/browser.ts";
 import { buildAll, declareTypes } from "./lib/dist.ts";
 import { doWithout, installTestData, refreshRustSkips } from "./lib/needs.ts";
 import { root } from "./lib/paths.ts";
-import { choose, once, run, type RunOptions, say, together } from "./lib/process.ts";
+import { choose, once, run, type RunOptions, together } from "./lib/process.ts";
 import { buildTests, cargo, cargoWasmTest, unoptimised, wasmTestRunner } from "./lib/rust.ts";
 import { siteTools } from "./lib/site-tools.ts";
-import { type Failure, nodeFailures, Tally } from "./lib/tally.ts";
-
-/** More failures than this are no accident of timing. */
-const MAX_SECOND_TRIES = 3;
+import { Tally } from "./lib/tally.ts";
 
 interface Suite {
   /** What has to be installed or compiled first. All suites do this side by side. */
@@ -54,34 +51,15 @@ function testFiles(folder: string): string[] {
   return files.map((name) => join(folder, name));
 }
 
-function nodeTests(files: string[], options = counted): Promise<void> {
+function nodeTests(files: string[]): Promise<void> {
   const flags = ["--import=tsx", "--test", "--test-concurrency=2", "--test-reporter=spec"];
-  return run(process.execPath, [...flags, ...files], options);
+  return run(process.execPath, [...flags, ...files], counted);
 }
 
-/**
- * On a busy machine, one of the hundreds of browser tests at times fails and then passes. So where
- * only a few fail, their files run once more, and the closing summary names them either way.
- */
 async function browserTests(): Promise<void> {
   const files = testFiles("tests/browser");
-  if (!(await findBrowser("chromium"))) {
-    tally.skip(files.length, "whole files of tests that need Chromium");
-    return;
-  }
-  let failures: Failure[] = [];
-  const onOutput = (printed: string) => {
-    tally.read(printed);
-    failures = nodeFailures(printed);
-  };
-  await nodeTests(files, { onOutput }).catch(async (error: unknown) => {
-    const again = [...new Set(failures.map(({ file }) => file))];
-    const isOurs = again.every((file) => files.includes(file));
-    if (failures.length === 0 || failures.length > MAX_SECOND_TRIES || !isOurs) throw error;
-    say(`Running ${again.join(" and ")} once more`);
-    await nodeTests(again, {});
-    tally.passedAgain(failures);
-  });
+  if (await findBrowser("chromium")) await nodeTests(files);
+  else tally.skip(files.length, "whole files of tests that need Chromium");
 }
 
 const SUITES: Record<string, Suite> = {

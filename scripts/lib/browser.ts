@@ -103,10 +103,18 @@ const FIREFOX_PREFS = {
   "fission.webContentIsolationStrategy": 0,
 };
 
-/** Starts a headless browser with a new profile. `flags` are Chromium's. */
+/** With these, Chromium's `navigator.webdriver` is false, as it is for a visitor. */
+export const AS_A_VISITOR = {
+  args: ["--disable-blink-features=AutomationControlled"],
+  ignoreDefaultArgs: ["--enable-automation"],
+};
+/** The same as a script, for the browsers that have no such setting. It has to run before the loader. */
+export const VISITOR_SCRIPT = `Object.defineProperty(navigator, "webdriver", { value: false });`;
+
+/** Starts a headless browser with a new profile. `flags` and `isAutomated` are for Chromium. */
 export async function launch(
   name: BrowserName = "chromium",
-  { hinting = true, flags = [] as string[] } = {},
+  { hinting = true, flags = [] as string[], isAutomated = false } = {},
 ): Promise<Browser> {
   const executablePath = await installBrowser(name);
   const env = browserEnv({ hinting });
@@ -118,8 +126,9 @@ export async function launch(
       extraPrefsFirefox: FIREFOX_PREFS,
     });
   }
-  const args = [...CHROMIUM_FLAGS, ...flags];
+  const manner = isAutomated ? { args: [] } : AS_A_VISITOR;
+  const args = [...CHROMIUM_FLAGS, ...manner.args, ...flags];
   // Chromium's sandbox refuses to run as root.
   if (process.getuid?.() === 0) args.push("--no-sandbox");
-  return puppeteer.launch({ executablePath, args, env });
+  return puppeteer.launch({ ...manner, executablePath, args, env });
 }

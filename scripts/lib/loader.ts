@@ -1,36 +1,33 @@
 // Bundles what pages download, and holds it to its budget.
 
-import { readFileSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { brotliCompressSync } from "node:zlib";
-import { build, type Plugin } from "esbuild";
+import { build } from "esbuild";
 import { minify } from "terser";
 import { emptyFont } from "./empty-font.ts";
 import type { Module } from "./modules.ts";
 import { dist, packageFile, root } from "./paths.ts";
 import { say } from "./process.ts";
 
-/** The parts that the scripts load with `import()`: dist/KEY.js is bundled from the value. */
+/**
+ * The scripts that load on demand: dist/KEY.js is bundled from the value. Each is bundled whole,
+ * since a chunk that they shared would cost every page a request.
+ */
 const ON_DEMAND = {
   "auto-extras": "www/loader/extras.ts",
   "icon-names": "www/loader/icon-names.ts",
 };
 /** Browsers refuse a font that maps nothing, so the one for tripwires maps this. */
 const NONCHARACTER = 0x10ffff;
-
-/** Each such part is bundled whole, since a chunk that they shared would cost every page a request. */
-const keepOnDemand: Plugin = {
-  name: "on-demand",
-  setup(bundler) {
-    bundler.onResolve({ filter: /\.ts$/ }, ({ kind, path, resolveDir }) => {
-      const isIt = ([, source]: string[]) =>
-        resolve(root, source ?? "") === resolve(resolveDir, path);
-      const [name] = (kind === "dynamic-import" && Object.entries(ON_DEMAND).find(isIt)) || [];
-      return name ? { path: `./${name}.js`, external: true } : undefined;
-    });
-  },
-};
+/** Bundlers copy those scripts as they do any other file, and must leave the import to the browser. */
+const LEAVE_IMPORT = "/*webpackIgnore:true*//*@vite-ignore*/";
+/** How a script names a file beside it. */
+const PART = /(?<=URL\("\.\/)([\w-]+)(\.\w+)(?=["?])/g;
+const DIGEST_LENGTH = 8;
+const DIGESTED = new RegExp(`\\.[\\da-f]{${DIGEST_LENGTH}}\\.\\w+$`);
 
 /** The size of a file of dist/ after `brotli -q 11`, which is Node's default quality. */
 export function brotliSize(file: string): number {
@@ -59,14 +56,24 @@ function checkBudget(budget: number): void {
   if (size > budget) throw new Error(`That is over the budget of ${budget} bytes in pkg.json.`);
 }
 
-/** Lists the files that a site must host for `auto.js`: it, and all that it can come to load. */
-function listLoaderFiles(): void {
+/**
+ * Has `auto.js` name each of its parts by its content, so that no cached copy of it meets the parts
+ * of another version. Then lists the files that a site must host.
+ */
+function nameParts(): void {
   const files = new Set(["auto.js"]);
-  for (const file of files) {
-    const code = file.endsWith(".js") ? readFileSync(join(dist, file), "utf8") : "";
-    const references = code.matchAll(/(?:import\(?|from|URL\()"\.\/([\w.-]+)["?]/g);
-    for (const [, name = ""] of references) files.add(name);
-  }
+  const script = readFileSync(join(dist, "auto.js"), "utf8").replace(PART, (file, stem, ending) => {
+    const digest = createHash("sha256")
+      .update(readFileSync(join(dist, file)))
+      .digest("hex");
+    const name = `${stem}.${digest.slice(0, DIGEST_LENGTH)}${ending}`;
+    copyFileSync(join(dist, file), join(dist, name));
+    files.add(name);
+    return name;
+  });
+  for (const old of readdirSync(dist))
+    if (DIGESTED.test(old) && !files.has(old)) rmSync(join(dist, old));
+  writeFileSync(join(dist, "auto.js"), script);
   writeFileSync(join(dist, "loader.json"), `${JSON.stringify([...files])}\n`);
 }
 
@@ -75,7 +82,6 @@ export async function bundleLoader(module: Module, budget: number): Promise<void
   const { outputFiles } = await build({
     absWorkingDir: root,
     entryPoints: { ...module.entries, ...ON_DEMAND },
-    plugins: [keepOnDemand],
     outdir: dist,
     write: false,
     bundle: true,
@@ -87,10 +93,11 @@ export async function bundleLoader(module: Module, budget: number): Promise<void
   for (const { path, text } of outputFiles) {
     // Terser's names compress better than esbuild's, by some 4%.
     const { code = "" } = await minify(text, { module: true, ecma: 2020, compress: { passes: 2 } });
-    writeFileSync(path, code);
+    writeFileSync(path, code.replaceAll("import(", `import(${LEAVE_IMPORT}`));
   }
   await writeDictionary();
   writeFileSync(join(dist, "no-glyphs.ttf"), emptyFont(NONCHARACTER));
-  listLoaderFiles();
+  writeFileSync(join(dist, "blank.ttf"), emptyFont(0, NONCHARACTER));
+  nameParts();
   checkBudget(budget);
 }

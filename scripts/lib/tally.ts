@@ -6,24 +6,11 @@ const RUST_TOTALS = /^test result: .* (\d+) passed; (\d+) failed; (\d+) ignored/
 const RUST_SKIP = /^test .* \.\.\. ignored, (.+)$/gm;
 const NODE_TOTALS = /^ℹ pass (\d+)\s+ℹ fail (\d+)\s+ℹ cancelled \d+\s+ℹ skipped (\d+)/gm;
 const NODE_SKIP = /^\s*﹣ .* # (.+)$/gm;
-const NODE_FAILURE = /^test at (.+):\d+:\d+\r?\n✖ (.+)$/gm;
-
-export interface Failure {
-  file: string;
-  name: string;
-}
-
-/** The tests that a run of Node's test runner lists as failed. */
-export function nodeFailures(printed: string): Failure[] {
-  const listed = stripVTControlCharacters(printed).matchAll(NODE_FAILURE);
-  return Array.from(listed, ([, file = "", name = ""]) => ({ file, name }));
-}
 
 export class Tally {
   #totals = [0, 0, 0];
   /** How many tests were skipped for each reason. */
   #reasons = new Map<string, number>();
-  #unsteady: string[] = [];
 
   /** Reads all that one run of a test runner printed. */
   read(printed: string): void {
@@ -39,17 +26,11 @@ export class Tally {
     this.#explain(reason, count);
   }
 
-  /** Counts tests that failed, and then passed at a second try, as passed. */
-  passedAgain(failures: Failure[]): void {
-    this.#add([failures.length, -Math.min(failures.length, this.#totals[1] ?? 0), 0]);
-    this.#unsteady.push(...failures.map(({ name }) => `Passed only at a second try: ${name}`));
-  }
-
   summary(): string {
     const [passed = 0, failed = 0, skipped = 0] = this.#totals;
     const reasons = [...this.#reasons].map(([reason, count]) => `Skipped ${count}: ${reason}`);
     const totals = `${passed} passed, ${failed} failed, ${skipped} skipped`;
-    return [...this.#unsteady, ...reasons, totals].join("\n");
+    return [...reasons, totals].join("\n");
   }
 
   #add(counts: number[]): void {

@@ -21,6 +21,15 @@ pub(crate) struct Axis {
     pub values: [Fixed; 3],
 }
 
+impl SubsetDefinition {
+    /// Some code points, and the default features.
+    pub(crate) fn of_ranges(codepoints: RangeSet) -> Self {
+        let mut definition = Self::new();
+        definition.codepoints = codepoints;
+        definition
+    }
+}
+
 impl IncrementalFont {
     /// A number that changes whenever the font does.
     pub(crate) fn revision(&self) -> u32 {

@@ -11,10 +11,11 @@ use read_fonts::collections::IntSet;
 
 use super::descriptors::Descriptors;
 
-/// Hides the incremental rule from WebKit outside Apple's platforms, which claims to support every
-/// font technology and would draw the missing glyphs as blanks. No other browser claims these three.
-const FALSE_CLAIMS: &str =
-    "font-tech(color-svg) and font-tech(color-cbdt) and font-tech(features-graphite)";
+/// The browsers that must not see the incremental rule. Firefox, the only one with Graphite, makes a
+/// face of it that fails `document.fonts.load()`, unless it has IFT. WebKit outside Apple's platforms
+/// claims every font technology, and would draw the missing glyphs as blanks.
+const MISLED: &str = "font-tech(features-graphite) \
+    and ((not font-tech(incremental)) or (font-tech(color-svg) and font-tech(color-cbdt)))";
 
 /// What the browser is to draw with the initial font by itself.
 pub(super) enum Ready {
@@ -85,7 +86,7 @@ pub(super) fn rules(
     };
     let incremental = rule("format(woff2) tech(incremental)");
     let incremental = group(
-        &format!("@supports not ({FALSE_CLAIMS}{index})"),
+        &format!("@supports not ({MISLED}{index})"),
         &incremental,
     );
     let without_scripts = match ready {

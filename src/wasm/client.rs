@@ -18,92 +18,28 @@ extern "C" {
     fn set(this: &Uint8Array, bytes: &[u8], offset: usize);
 }
 
-/// What a call throws.
-#[wasm_bindgen]
-pub struct Failure(Error);
-
-#[wasm_bindgen]
-impl Failure {
-    /// The variant of the client's error, in camelCase.
-    pub fn kind(&self) -> String {
-        match self.0 {
-            Error::Font { .. } => "font",
-            Error::PatchMap { .. } => "patchMap",
-            Error::SubsetDefinition { .. } => "target",
-            Error::Load { .. } => "load",
-            Error::DamagedPatch { .. } => "damagedPatch",
-            Error::TooLarge { .. } => "tooLarge",
-            Error::StrayBytes { .. } => "strayBytes",
-            Error::Incompatible { .. } => "incompatible",
-            Error::Limit { .. } => "limit",
-            Error::NeedsBrotliDictionary => "dictionary",
-        }
-        .to_owned()
-    }
-
-    /// The URL of the patch at fault.
-    pub fn url(&self) -> Option<String> {
-        self.0.url().map(str::to_owned)
-    }
-
-    /// What went wrong, in words.
-    pub fn message(&self) -> String {
-        self.0.to_string()
-    }
+/// What a call throws: the error's variant in camelCase, the URL of the patch at fault, and the
+/// message, with a line break after each of the first two.
+fn failure(error: Error) -> String {
+    let kind = match error {
+        Error::Font { .. } => "font",
+        Error::PatchMap { .. } => "patchMap",
+        Error::SubsetDefinition { .. } => "target",
+        Error::Load { .. } => "load",
+        Error::DamagedPatch { .. } => "damagedPatch",
+        Error::TooLarge { .. } => "tooLarge",
+        Error::StrayBytes { .. } => "strayBytes",
+        Error::Incompatible { .. } => "incompatible",
+        Error::Limit { .. } => "limit",
+        Error::NeedsBrotliDictionary => "dictionary",
+    };
+    format!("{kind}\n{}\n{error}", error.url().unwrap_or_default())
 }
 
 /// Answers a failure of the kind "dictionary". Returns false if the data is not the dictionary.
 #[wasm_bindgen(js_name = setBrotliDictionary)]
 pub fn set_brotli_dictionary(words: Vec<u8>) -> bool {
     client::set_brotli_dictionary(words)
-}
-
-/// A subset definition.
-#[wasm_bindgen]
-#[derive(Default)]
-pub struct Target(SubsetDefinition);
-
-#[wasm_bindgen]
-impl Target {
-    /// No code points, and the default features.
-    #[wasm_bindgen(constructor)]
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Everything.
-    pub fn all() -> Self {
-        Self(SubsetDefinition::all())
-    }
-
-    /// Adds code points.
-    #[wasm_bindgen(js_name = addCodepoints)]
-    pub fn add_codepoints(&mut self, codepoints: &[u32]) {
-        self.0.add_codepoints(codepoints.iter().copied());
-    }
-
-    /// Adds a layout feature.
-    #[wasm_bindgen(js_name = addFeature)]
-    pub fn add_feature(&mut self, tag: &str) -> Result<(), Failure> {
-        self.0.add_feature(tag).map(drop).map_err(Failure)
-    }
-
-    /// Adds an inclusive range of an axis.
-    #[wasm_bindgen(js_name = addAxis)]
-    pub fn add_axis(&mut self, tag: &str, start: f32, end: f32) -> Result<(), Failure> {
-        self.0.add_axis(tag, start, end).map(drop).map_err(Failure)
-    }
-}
-
-/// What an extension needs next.
-#[wasm_bindgen]
-pub enum Step {
-    /// Nothing.
-    Done,
-    /// Another step.
-    Working,
-    /// The patches that `nextUrl` names.
-    Load,
 }
 
 /// One run of the extension algorithm.
@@ -115,11 +51,11 @@ pub struct Extension {
 
 #[wasm_bindgen]
 impl Extension {
-    /// Starts an extension for a copy of the target.
+    /// Starts an extension for a copy of a font's target.
     #[wasm_bindgen(constructor)]
-    pub fn new(target: &Target) -> Self {
+    pub fn new(font: &Font) -> Self {
         Self {
-            inner: client::Extension::new(&target.0),
+            inner: client::Extension::new(&font.target),
             urls: Default::default(),
         }
     }
@@ -141,81 +77,106 @@ impl Extension {
     }
 }
 
-/// An incremental font.
+/// An incremental font, and the subset definition that its methods are about.
 #[wasm_bindgen]
-pub struct Font(IncrementalFont);
+pub struct Font {
+    inner: IncrementalFont,
+    target: SubsetDefinition,
+}
 
 #[wasm_bindgen]
 impl Font {
     /// Opens an OpenType, WOFF or WOFF2 file.
     #[wasm_bindgen(constructor)]
-    pub fn new(file: &[u8]) -> Result<Font, Failure> {
-        IncrementalFont::new(file).map(Self).map_err(Failure)
-    }
-
-    /// Does the next few milliseconds of an extension.
-    pub fn step(&mut self, extension: &mut Extension) -> Result<Step, Failure> {
-        Ok(match self.0.step(&mut extension.inner).map_err(Failure)? {
-            client::Step::Done => Step::Done,
-            client::Step::Working => Step::Working,
-            client::Step::Load(urls) => {
-                extension.urls = urls.into_iter();
-                Step::Load
-            }
+    pub fn new(file: &[u8]) -> Result<Font, String> {
+        Ok(Self {
+            inner: IncrementalFont::new(file).map_err(failure)?,
+            target: SubsetDefinition::all(),
         })
     }
 
-    /// Whether the font maps every code point of a target, and needs no patch for it.
-    pub fn covers(&self, target: &Target) -> bool {
-        self.0.covers(&target.0)
+    /// Makes everything the target.
+    #[wasm_bindgen(js_name = targetAll)]
+    pub fn target_all(&mut self) {
+        self.target = SubsetDefinition::all();
     }
 
-    /// Whether extending the font for a target would load anything.
+    /// Makes ranges of code points the target, each given by its first and its last.
+    pub fn target(&mut self, bounds: &[u32]) {
+        let ranges = bounds.as_chunks().0.iter();
+        let ranges = ranges.map(|&[first, last]| (first, last));
+        self.target = SubsetDefinition::of_ranges(RangeSet::from_ranges(ranges.collect()));
+    }
+
+    /// Adds a layout feature to the target.
+    #[wasm_bindgen(js_name = addFeature)]
+    pub fn add_feature(&mut self, tag: &str) -> Result<(), String> {
+        self.target.add_feature(tag).map(drop).map_err(failure)
+    }
+
+    /// Adds an inclusive range of an axis to the target.
+    #[wasm_bindgen(js_name = addAxis)]
+    pub fn add_axis(&mut self, tag: &str, start: f32, end: f32) -> Result<(), String> {
+        let added = self.target.add_axis(tag, start, end);
+        added.map(drop).map_err(failure)
+    }
+
+    /// Does the next few milliseconds of an extension, and returns whether that is complete.
+    /// Otherwise it needs the patches that `nextUrl` names, and then another step.
+    pub fn step(&mut self, extension: &mut Extension) -> Result<bool, String> {
+        match self.inner.step(&mut extension.inner).map_err(failure)? {
+            client::Step::Done => return Ok(true),
+            client::Step::Working => {}
+            client::Step::Load(urls) => extension.urls = urls.into_iter(),
+        }
+        Ok(false)
+    }
+
+    /// Whether the font maps every code point of the target, and needs no patch for it.
+    pub fn covers(&self) -> bool {
+        self.inner.covers(&self.target)
+    }
+
+    /// Whether extending the font for the target would load anything.
     #[wasm_bindgen(js_name = needsPatches)]
-    pub fn needs_patches(&self, target: &Target) -> bool {
-        self.0.needs_patches(&target.0)
+    pub fn needs_patches(&self) -> bool {
+        self.inner.needs_patches(&self.target)
     }
 
-    /// The font as an OpenType file.
+    /// The font as an OpenType file, with the features outside the target hidden from the shaper.
     pub fn bytes(&self) -> Uint8Array {
-        self.bytes_for(&Target::all())
-    }
-
-    /// The same, with the features that are outside a target hidden from the shaper.
-    #[wasm_bindgen(js_name = bytesFor)]
-    pub fn bytes_for(&self, target: &Target) -> Uint8Array {
         // The file is put together outside, because wasm memory never shrinks.
-        self.0
-            .write_for(&target.0, Uint8Array::new, Uint8Array::set)
+        self.inner
+            .write_for(&self.target, Uint8Array::new, Uint8Array::set)
     }
 
     /// A number that changes whenever the font does.
     pub fn revision(&self) -> u32 {
-        self.0.revision()
+        self.inner.revision()
     }
 
     /// The first and last of each range of code points whose glyphs have outline data now.
     #[wasm_bindgen(js_name = outlinedCodepoints)]
     pub fn outlined_codepoints(&self) -> Vec<u32> {
-        bounds(&self.0.outlined_codepoints())
+        bounds(&self.inner.outlined_codepoints())
     }
 
-    /// The same for the code points of a target that have a part in its needing a patch.
+    /// The same for the code points of the target that have a part in its needing a patch.
     #[wasm_bindgen(js_name = pendingCodepoints)]
-    pub fn pending_codepoints(&self, target: &Target) -> Vec<u32> {
-        bounds(&self.0.pending_codepoints(&target.0))
+    pub fn pending_codepoints(&self) -> Vec<u32> {
+        bounds(&self.inner.pending_codepoints(&self.target))
     }
 
     /// Whether iftkit encoded the font.
     #[wasm_bindgen(js_name = isOurs)]
     pub fn is_ours(&self) -> bool {
-        self.0.is_ours()
+        self.inner.is_ours()
     }
 
     /// The tag as a number, the minimum, the default and the maximum of each variation axis.
     pub fn axes(&self) -> Vec<f64> {
         let mut fields = Vec::new();
-        for axis in self.0.axes().unwrap_or_default() {
+        for axis in self.inner.axes().unwrap_or_default() {
             fields.push(u32::from_be_bytes(axis.tag.to_be_bytes()).into());
             fields.extend_from_slice(&axis.values.map(|value| value.to_f64()));
         }

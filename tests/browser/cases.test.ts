@@ -2,6 +2,7 @@
 
 import { describe, test } from "node:test";
 import { PLACE, STYLE, UNSEEN } from "./cases.ts";
+import { FONT_SET, FRAMES, ICONS } from "./harmless.ts";
 import { BROWSERS, useBrowser } from "./site.ts";
 import { assertTwins } from "./twins.ts";
 
@@ -9,6 +10,9 @@ const KINDS = {
   "our face takes its rule's place": PLACE,
   "style changes that fire no mutation": STYLE,
   "text that has no visible text node": UNSEEN,
+  "document.fonts": FONT_SET,
+  "frames, images and second copies": FRAMES,
+  icons: ICONS,
 };
 
 for (const [name, options] of Object.entries(BROWSERS)) {
@@ -16,8 +20,10 @@ for (const [name, options] of Object.entries(BROWSERS)) {
     const holder = useBrowser(name);
     for (const [kind, cases] of Object.entries(KINDS)) {
       for (const [title, page] of Object.entries(cases)) {
-        if (page.only?.includes(name) === false) continue;
-        test(`${name}, ${kind}: ${title}`, { timeout: 90_000 }, () => assertTwins(holder, page));
+        const skip = page.only?.includes(name) === false && "does not apply to that browser";
+        test(`${name}, ${kind}: ${title}`, { timeout: 90_000, skip }, () =>
+          assertTwins(holder, page),
+        );
       }
     }
   });

@@ -108,10 +108,9 @@ describe("in Chromium", () => {
     const site = await open(chromium, FONTS.glyf());
     const list = () => site.run(`return localStorage.getItem("iftkit-patches")`);
     const twoLines = `<link rel="stylesheet" href="/fonts/${site.encoding.stylesheet}">${LOADER}`;
-    const fill = `<script>localStorage.setItem("iftkit-patches", "x".repeat(40_000))</script>`;
+    const fill = `<script>localStorage.setItem("iftkit-patches", Array.from({ length: 2000 }, (_, it) => "x" + it + " ").join(""))</script>`;
     await site.visit("Waffle", { head: fill + twoLines });
-    assert.match(await list(), /^x+\w+\/.*ift_gk$/);
-    assert.equal((await list()).length, 40_000);
+    assert.match(await list(), /^(\w+\/\w+\.ift_gk )+$/);
 
     await site.visit("Quiz", { head: `<meta name="iftkit" content="no-store">${twoLines}` });
     assert.equal(await list(), null);

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { IncrementalFont } from "../../dist/iftkit.js";
-import { FONTS, LOADER, Site, useBrowser } from "./site.ts";
+import { FONTS, LOADER, Site, useBrowser, part } from "./site.ts";
 
 const OLD = "good 0";
 const NEW = "Жук";
@@ -116,7 +116,7 @@ test("a passing fault is retried without a word", async () => {
     response.writeHead(503).end();
   };
   await site.visit(BODY);
-  assert.ok(failed.has("/iftkit/iftkit.wasm") && failed.has(site.fontPath));
+  assert.ok(failed.has(part("iftkit.wasm")) && failed.has(site.fontPath));
   assert.deepEqual(await site.run("return errors"), []);
   await site.assertLooksWhole();
 });

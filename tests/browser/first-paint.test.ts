@@ -6,7 +6,8 @@ import { PNG } from "pngjs";
 import { declaration, encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { parseRanges } from "../../www/loader/unicode-range.ts";
 import { smallSourceSans } from "../small-font.ts";
-import { BROWSERS, LOADER, Site, USUAL, useBrowser } from "./site.ts";
+import { BROWSERS, LOADER, Site, USUAL, useBrowser, part } from "./site.ts";
+import { assertTwins, link, open } from "./twins.ts";
 
 const JAPANESE = () => encode(NOTO_SANS_JP);
 const RARE = "葛飾区の薔薇と憂鬱な麒麟";
@@ -169,56 +170,60 @@ describe("in Chromium", () => {
     await site.run(`a.append("鰻と鮪")`);
     await site.ready();
     const ours = site.server.requests.filter((url) => url.startsWith("/iftkit/"));
-    assert.deepEqual(ours, ["/iftkit/auto.js", "/iftkit/iftkit.wasm"]);
-  });
-
-  test("document.fonts.ready waits for the patches, also in Puppeteer's own world", async () => {
-    const site = await Site.open(chromium, USUAL.CFF());
-    let arrived = 0;
-    site.onPatch = (_request, _response, next) => setTimeout(() => (arrived++, next()), 400);
-    await site.visit("Waffle Жук", { waits: false });
-    await site.page.pdf();
-    assert.ok(arrived > 0);
-    await site.run(`document.body.append("é"); await document.fonts.ready`);
-    await site.assertLooksWhole();
-
-    // The tab has printed, so its later pages wait too.
-    arrived = 0;
-    await site.visit("Ωμέγα", { waits: false });
-    await site.page.pdf();
-    assert.ok(arrived > 0);
+    assert.deepEqual(ours, ["/iftkit/auto.js", part("iftkit.wasm")]);
   });
 });
 
-describe("in a browser that claims to extend fonts", () => {
+describe("under automation", () => {
+  const holder = useBrowser("chromium", { hinting: false, isAutomated: true });
+
+  test("page.pdf() waits for the patches, on every page and for later text", async () => {
+    const site = Object.assign(await Site.open(holder, USUAL.CFF()), { isAutomated: true });
+    let [asked, arrived] = [0, 0];
+    site.onPatch = (_request, _response, next) => (
+      asked++,
+      setTimeout(() => (arrived++, next()), 400)
+    );
+    const assertWaits = async () => {
+      const before = arrived;
+      await site.page.pdf();
+      assert.ok(arrived > before && arrived === asked);
+    };
+    await site.visit("Waffle");
+    await site.visit("Waffle Жук", { waits: false });
+    await assertWaits();
+    await site.run(`document.body.append("Ωμέγα")`);
+    await assertWaits();
+    await site.assertLooksWhole();
+    assert.equal(await site.run("return sessionStorage.length"), 0);
+  });
+});
+
+describe("in a browser that may extend fonts itself", () => {
   const flags = ["--enable-blink-features=IncrementalFontTransfer"];
   const holder = useBrowser("chromium", { hinting: false, flags });
-  const hasProof = (site) => site.page.waitForFunction(`localStorage["iftkit-native"]`);
+  /** Notes each font file that a script makes a face of. */
+  const NOTE_FILES = `<script>window.files = []; FontFace = new Proxy(FontFace, { construct: (Face, args) =>
+    (typeof args[1] !== "string" && files.push(new TextDecoder().decode(args[1].slice(0, 500))), new Face(...args)) })</script>`;
+  /** The ranges of the faces that the browser has made of the page's rules. */
+  const RANGES = `return [...document.fonts].filter((it) => !document.fonts.delete(it)).map((it) => it.unicodeRange)`;
 
-  test("the loader works as long as the browser fetches no patch", async () => {
+  test("text is right, and the browser gets no patch map beyond the plain rule's range", async () => {
     const site = await Site.open(holder, JAPANESE());
-    await site.visit(`<p>${RARE}<p><template shadowrootmode=closed>我到就席為</template>`);
+    const body = `<p>${RARE}<p><template shadowrootmode=closed>我到就席為</template>`;
+    await site.visit(body, { head: NOTE_FILES + linkOf(site) + LOADER });
     assert.ok(await site.run(`return CSS.supports("font-tech(incremental)")`));
+    const files = await site.run("return files");
+    assert.ok(files.length > 0 && files.every((it) => it.includes("glyf") && !it.includes("IFT")));
+    assert.equal((await site.run(RANGES)).at(-1), "U+0");
+    await site.visit(body);
     await site.assertLooksWhole();
-    await site.page.waitForFunction(
-      `![...document.fonts].some((it) => it.family.startsWith("iftkit"))`,
-    );
-    assert.equal(await site.run(`return localStorage.getItem("iftkit-native")`), null);
   });
 
-  test("the loader steps aside once the browser has drawn text that needs patches", async () => {
-    const site = await Site.open(holder, USUAL.CFF());
-    // No browser does this yet, so here the whole font plays the extended one.
-    const head = `<script>FontFace = new Proxy(FontFace, { construct: (Face, [family, source, more]) =>
-      new Face(family, /tech\\(incremental/.test(source) ? "url(${site.wholePath})" : source, more) })
-      </script>${linkOf(site)}${LOADER}`;
-    await site.visit("Waffle Жук", { head });
-    await hasProof(site);
-    site.takePatches();
-    await site.visit("é");
-    assert.deepEqual(site.takePatches(), []);
-    // Such a browser asks for no optional feature, so those stay the loader's job.
-    await site.visit(`<p style="font-variant: small-caps">Small é`);
-    await site.assertLooksWhole();
+  test("no rule of an icon font draws, since it would load by letters", async () => {
+    const html = `${link("Icons")}<p style="font: 40px Icons">home menu`;
+    await assertTwins(holder, { html });
+    const tab = await open(holder, html);
+    assert.deepEqual(await tab.run(RANGES), ["U+0", "U+0"]);
   });
 });

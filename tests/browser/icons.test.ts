@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { assertSamePixels, useBrowser } from "./site.ts";
+import { assertSamePixels, useBrowser, part } from "./site.ts";
 import { assertTwins, documentOf, link, open } from "./twins.ts";
 
 const holder = useBrowser();
@@ -59,7 +59,7 @@ const CASES = {
   },
   "the script for names is broken": {
     html: page("<p>home menu"),
-    files: { "/iftkit/icon-names.js": "not JavaScript" },
+    files: { [part("icon-names.js")]: "not JavaScript" },
     check: (tab) => assert.ok(patches(tab).length > 2),
   },
 };
@@ -85,5 +85,5 @@ for (const [way, icon] of [
 
 test("a page with no icon font does not load the script for names", async () => {
   const tab = await open(holder, `${link("Fine")}<p style="font-family: Fine">home menu`);
-  assert.ok(patches(tab).length > 0 && !tab.requests.includes("/iftkit/icon-names.js"));
+  assert.ok(patches(tab).length > 0 && !tab.requests.includes(part("icon-names.js")));
 });

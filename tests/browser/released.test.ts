@@ -38,17 +38,18 @@ for (const [name, options] of Object.entries(BROWSERS)) {
       await site.assertLooksWhole();
     });
 
-    // In WebKitGTK the released loader steps aside, and only the plain rule draws.
-    if (name === "webkit") return;
-    for (const encoding of [USUAL.variable, () => encode(NOTO_SANS_JP)]) {
-      test("the released loader extends a new encoding", async () => {
-        const site = await Site.open(holder, encoding());
-        const files = unzipSync(readFileSync(released("loader.zip")));
-        for (const [file, bytes] of Object.entries(files)) site.files[`/iftkit/${file}`] = bytes;
-        await site.visit("Waffle Жук é <b>bold</b> 葛飾区の薔薇");
-        assert.ok(site.takePatches().length > 0);
-        await site.assertLooksWhole();
-      });
+    // The first release's loader reads only the rules that the browser does, which leaves Chromium.
+    for (const release of name === "chromium" ? ["c9f1241", "782e391"] : ["782e391"]) {
+      for (const encoding of [USUAL.variable, () => encode(NOTO_SANS_JP)]) {
+        test(`the loader of ${release} extends a new encoding`, async () => {
+          const site = await Site.open(holder, encoding());
+          const files = unzipSync(readFileSync(released(`../${release}/loader.zip`)));
+          for (const [file, bytes] of Object.entries(files)) site.files[`/iftkit/${file}`] = bytes;
+          await site.visit("Waffle Жук é <b>bold</b> 葛飾区の薔薇");
+          assert.ok(site.takePatches().length > 0);
+          await site.assertLooksWhole();
+        });
+      }
     }
   });
 }

@@ -6,7 +6,7 @@ import { appendFileSync, mkdirSync, readFileSync, renameSync, writeFileSync } fr
 import { basename, dirname, join } from "node:path";
 import { after, before } from "node:test";
 import { PNG } from "pngjs";
-import { browserEnv, launch, needsBrowser } from "../../scripts/lib/browser.ts";
+import { browserEnv, launch, needsBrowser, VISITOR_SCRIPT } from "../../scripts/lib/browser.ts";
 import { encode } from "../../scripts/lib/fonts.ts";
 import { needs } from "../../scripts/lib/needs.ts";
 import { dist, target } from "../../scripts/lib/paths.ts";
@@ -106,6 +106,8 @@ export class Site {
   onPatch = undefined;
   onRequest = undefined;
   crashes = [];
+  /** Whether pages may tell that a tool drives them. */
+  isAutomated = false;
   #downloads = [];
 
   /** A file of the encoding. */
@@ -147,6 +149,7 @@ export class Site {
   async visit(body, { head = this.#twoLines(), waits = true } = {}) {
     this.files["/base.css"] = `:root { --font: "${this.encoding.family}"; } ${BASE_CSS}`;
     this.files["/errors.js"] = `
+      ${this.isAutomated ? "" : VISITOR_SCRIPT}
       window.errors = [];
       addEventListener("iftkit:error", ({ detail: { kind, url, message } }) =>
         errors.push({ kind, url, message }));`;
@@ -164,7 +167,7 @@ export class Site {
   /** Resolves once the loader has kept a font for the next page. */
   untilStored() {
     return this.run(`
-      const count = async () => (await (await caches.open("iftkit-1")).keys()).length;
+      const count = async () => (await (await caches.open("iftkit-2")).keys()).length;
       for (let tries = 0; (await count()) === 0; tries++) {
         if (tries > 200) throw new Error("nothing was stored");
         await new Promise((done) => setTimeout(done, 50));
@@ -225,6 +228,12 @@ export class Site {
     else if (this.onRequest) this.onRequest(request, response, next);
     else next();
   }
+}
+
+/** The path of one of the loader's parts, such as `iftkit.wasm`, whose name has a digest in it. */
+export function part(name) {
+  const names = JSON.parse(readFileSync(join(dist, "loader.json"), "utf8"));
+  return `/iftkit/${names.find((it) => it.replace(/\.[\da-f]{8}\./, ".") === name)}`;
 }
 
 export const LOADER = `<script type="module" src="/iftkit/auto.js"></script>`;

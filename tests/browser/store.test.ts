@@ -6,7 +6,7 @@ import { describe, test } from "node:test";
 import { BROWSERS, FONTS, LOADER, Site, USUAL, useBrowser } from "./site.ts";
 
 const TEXT = `<p>Waffle Жук <b>bold</b><p style="font-variant: small-caps">Caps`;
-const ENTRY = `const cache = await caches.open("iftkit-1"); const [key] = await cache.keys();`;
+const ENTRY = `const cache = await caches.open("iftkit-2"); const [key] = await cache.keys();`;
 const IN_A_FRAME = `
   const frame = document.body.appendChild(Object.assign(document.createElement("iframe"), { src: "/" }));
   await new Promise((done) => (frame.onload = done));
@@ -148,7 +148,7 @@ describe("in Chromium", () => {
     await site.untilStored();
     await site.run("await new Promise((done) => setTimeout(done, 400))");
     await site.page.waitForFunction(
-      `caches.open("iftkit-1").then((it) => it.keys()).then((it) => it.length === 8)`,
+      `caches.open("iftkit-2").then((it) => it.keys()).then((it) => it.length === 8)`,
     );
   });
 });

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { FONTS, LOADER, Site, useBrowser } from "./site.ts";
+import { FONTS, LOADER, Site, useBrowser, part } from "./site.ts";
 
 const BODY = "<p id=a>Quartz</p>";
 const chromium = useBrowser();
@@ -54,7 +54,7 @@ for (const [title, make] of Object.entries(UNUSED)) {
     const site = await Site.open(chromium);
     const [head, body] = make(site);
     await site.visit(body, { head });
-    assert.ok(!hasOpened(site) && !site.server.requests.includes("/iftkit/iftkit.wasm"));
+    assert.ok(!hasOpened(site) && !site.server.requests.includes(part("iftkit.wasm")));
   });
 }
 

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { VISITOR_SCRIPT } from "../../scripts/lib/browser.ts";
 import { encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { smallSymbols } from "../../scripts/lib/icon-fonts.ts";
 import { dist, packageFile } from "../../scripts/lib/paths.ts";
@@ -73,7 +74,7 @@ function encodingOf(name) {
 /** A whole document, with the loader in it. Links have one colour, as Firefox marks visits late. */
 export function documentOf(html) {
   return `<!doctype html><html lang="en"><meta charset="utf-8"><link rel="icon" href="data:,">
-    <script>window.errors = []; addEventListener("iftkit:error", (e) => errors.push(e.detail.message))</script>
+    <script>${VISITOR_SCRIPT} window.errors = []; addEventListener("iftkit:error", (e) => errors.push(e.detail.message))</script>
     <style>body { margin: 4px; font-size: 24px } p { margin: 0 } a { color: blue }</style>${LOADER}${html}`;
 }
 
@@ -93,7 +94,11 @@ export async function open({ page, servers }, html, { files = {}, isWhole = fals
       const bytes = Buffer.from(body).toString("latin1");
       body = Buffer.from(asWhole(bytes), "latin1");
     }
-    const headers = { "content-type": type ?? "font/ttf", "cache-control": "max-age=600" };
+    const headers = {
+      "content-type": type ?? "font/ttf",
+      "cache-control": "max-age=600",
+      "access-control-allow-origin": "*",
+    };
     setTimeout(() => response.writeHead(200, headers).end(body), query === "slow" ? SLOW_MS : 0);
   };
   await page.goto(`${server.url}/index.html`);

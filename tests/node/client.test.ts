@@ -89,6 +89,35 @@ test("overlapping calls share their fetches", async (t) => {
   assert.ok(font.covers("Жук ft Ω"));
 });
 
+test("many overlapping calls are pooled, and each settles by its own text", async (t) => {
+  const { font, network } = await open(t);
+  const alone = await open(t);
+  await alone.font.extend("Wafle quiz");
+  alone.network.urls.length = 0;
+  await alone.font.extend("Ж");
+  const [lost] = alone.network.urls;
+  const fetch = (url) =>
+    new Response(url === lost ? "" : readFileSync(new URL(url)), {
+      status: url === lost ? 404 : 200,
+    });
+  const other = await IncrementalFont.open(fontUrl, { fetch });
+  t.after(() => other.dispose());
+  const texts = Array.from({ length: 3000 }, (_, index) => "Wafle quizЖ"[index % 11]);
+  const results = await Promise.allSettled([
+    ...texts.map((it) => other.extend(it)),
+    other.extend({ features: ["too long"] }),
+  ]);
+  assert.equal(results.pop().reason.kind, "target");
+  assert.deepEqual(
+    results.map((it) => it.status),
+    texts.map((it) => (it === "Ж" ? "rejected" : "fulfilled")),
+  );
+
+  await Promise.all(texts.map((it) => font.extend(it)));
+  assert.equal(new Set(network.urls).size, network.urls.length);
+  assert.ok(font.covers("Wafle quizЖ"));
+});
+
 test("progress counts every file", async (t) => {
   const reports = [];
   const { font, network } = await open(t, { onProgress: (report) => reports.push(report) });

@@ -289,7 +289,7 @@ test("long work shows its progress, and short work does not", (t) => {
 test("a whole font after the incremental one is left out, with a warning", async () => {
   const css = face("./a.ttf").replace("tech(incremental)", "$&, url(./a.ttf) format(truetype)");
   const built = await build(site(css));
-  assert.deepEqual(built.named(/(?<!no-glyphs)\.ttf$/), []);
+  assert.deepEqual(built.named(/(?<!(no-glyphs|blank)\.\w+)\.ttf$/), []);
   assert.doesNotMatch(built.css, /truetype|data:/);
   assert.match(built.warnings.join(), /left out.*\n.*font-family: "A".* in a\.css/);
 });

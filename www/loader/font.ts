@@ -1,9 +1,13 @@
 // An incremental font, as the public API has it.
 
 import type { IftError } from "./error.ts";
-import { GrowingFont } from "./growing-font.ts";
-import type { NetworkOptions } from "./network.ts";
-import { EVERYTHING, type Subset, type SubsetDefinition, toSubset, union } from "./subset.ts";
+import { faceKeeper } from "./face.ts";
+import { GrowingFont } from "./grow/growing-font.ts";
+import { composeHangul } from "./grow/hangul.ts";
+import type { NetworkOptions } from "./grow/network.ts";
+import { pooled } from "./grow/pool.ts";
+import * as refusal from "./grow/refusal.ts";
+import { EVERYTHING, type Subset, type SubsetDefinition, styleOf, toSubset } from "./subset.ts";
 
 /** Options of a call that loads something. */
 export interface ExtendOptions {
@@ -33,17 +37,20 @@ export class IncrementalFont {
   /** The URL of the initial font, after redirects. Patch URLs resolve against it. */
   readonly url: string;
   readonly #font: GrowingFont;
+  readonly #extend: ReturnType<typeof pooled>;
   #removeFace: (() => void) | undefined;
 
   private constructor(font: GrowingFont) {
-    this.url = font.url;
+    this.url = font.core.url;
     this.#font = font;
+    this.#extend = pooled(font);
   }
 
   /** Loads an initial font. A relative URL resolves against the page or worker. */
   static async open(url: string | URL, options: OpenOptions = {}): Promise<IncrementalFont> {
     const { href } = new URL(url, scope.document?.baseURI ?? scope.location?.href);
-    return new IncrementalFont(await GrowingFont.open(href, options));
+    const all = { ...options, refusal: () => Promise.resolve(refusal) };
+    return new IncrementalFont(await GrowingFont.open(href, all));
   }
 
   /**
@@ -51,7 +58,7 @@ export class IncrementalFont {
    * A registered face is up to date when this settles.
    */
   async extend(target: string | SubsetDefinition, options: ExtendOptions = {}): Promise<void> {
-    await this.#font.extend(this.#withIcons(target), options.signal);
+    await this.#extend(this.#toLoad(target), options.signal);
   }
 
   /** Loads the whole font, after which {@link bytes} is an ordinary font that works offline. */
@@ -62,9 +69,10 @@ export class IncrementalFont {
   /** Whether the font has every character of `target`, and can render it with no more patches. */
   covers(target: string | SubsetDefinition): boolean {
     const { core } = this.#font;
-    return (
-      core.covers(toSubset(target)) && !(core.names && core.needsPatches(this.#withIcons(target)))
-    );
+    const all = this.#toLoad(target);
+    // Neither the keys of icons nor the sign for jamo is a character of the font.
+    const text = composeHangul(typeof target === "string" ? target : (target.text ?? ""), "");
+    return core.covers(styleOf(all, toSubset(text).codepoints)) && !core.needsPatches(all);
   }
 
   /** A copy of the font as it is now, as an OpenType file. */
@@ -83,12 +91,13 @@ export class IncrementalFont {
     const remove = () => placed && fonts.delete(placed);
     const removeOld = this.#removeFace;
     this.#removeFace = remove;
+    const place = (face: FontFace) => {
+      // Also where it is the same face, since Firefox reads descriptors only as one is added.
+      remove();
+      if (this.#removeFace === remove) fonts.add((placed = face));
+    };
     try {
-      await this.#font.register(family, descriptors, (face) => {
-        // Also where it is the same face, since Firefox reads descriptors only as one is added.
-        remove();
-        fonts.add((placed = face));
-      });
+      await this.#font.showWith(faceKeeper(globalThis, { family, descriptors }, place));
     } finally {
       removeOld?.();
     }
@@ -98,12 +107,14 @@ export class IncrementalFont {
   dispose(): void {
     this.#font.dispose();
     this.#removeFace?.();
+    this.#removeFace = undefined;
   }
 
-  /** A target, with the keys of the icons that its text names. */
-  #withIcons(target: string | SubsetDefinition): Subset {
+  /** A target, with the keys of the icons that its text names, and with syllables for jamo. */
+  #toLoad(target: string | SubsetDefinition): Subset {
     const definition = typeof target === "string" ? { text: target } : target;
-    const keys = this.#font.core.names?.keys(definition.text ?? "") ?? "";
-    return union(toSubset(definition), toSubset(keys));
+    const { text = "" } = definition;
+    const keys = this.#font.core.names?.keys(text) ?? "";
+    return toSubset({ ...definition, text: composeHangul(text) + keys });
   }
 }

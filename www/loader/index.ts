@@ -2,5 +2,5 @@
 
 export { IftError, type IftErrorKind } from "./error.ts";
 export { type ExtendOptions, IncrementalFont, type OpenOptions } from "./font.ts";
-export type { Progress } from "./network.ts";
+export type { Progress } from "./grow/network.ts";
 export type { SubsetDefinition } from "./subset.ts";

@@ -47,29 +47,41 @@ export function toSubset(definition: string | SubsetDefinition): Subset {
   };
 }
 
-/** Both subsets. An axis gets one range that spans both, so that animating it is covered too. */
-export function union(a: Subset, b: Subset): Subset {
-  const axes = new Map(a.axes);
-  for (const [tag, [start, end]] of b.axes) {
-    const [oldStart, oldEnd] = axes.get(tag) ?? [start, end];
-    axes.set(tag, [Math.min(start, oldStart), Math.max(end, oldEnd)]);
+export const NOTHING = toSubset("");
+
+/** All of some subsets. An axis gets one range that spans all, so that animating it is covered too. */
+export function union(subsets: Subset[]): Subset {
+  const [codepoints, features] = [new Set<number>(), new Set<string>()];
+  const axes = new Map<string, readonly [number, number]>();
+  for (const subset of subsets) {
+    for (const codepoint of subset.codepoints) codepoints.add(codepoint);
+    for (const tag of subset.features) features.add(tag);
+    for (const [tag, [start, end]] of subset.axes) {
+      const [oldStart, oldEnd] = axes.get(tag) ?? [start, end];
+      axes.set(tag, [Math.min(start, oldStart), Math.max(end, oldEnd)]);
+    }
   }
-  return {
-    codepoints: new Set([...a.codepoints, ...b.codepoints]),
-    features: new Set([...a.features, ...b.features]),
-    axes,
-  };
+  return { codepoints, features, axes };
 }
 
 /** Whether one subset has all of another. */
-export function contains(whole: Subset, part: Subset): boolean {
-  const size = ({ codepoints, features, axes }: Subset) =>
-    [codepoints.size, features.size, ...axes].join();
-  return size(union(whole, part)) === size(whole);
+export function contains(whole: Subset, { codepoints, features, axes }: Subset): boolean {
+  const isWithin = (value: number, tag: string) =>
+    clamp(value, whole.axes.get(tag) ?? [NaN, NaN]) === value;
+  return (
+    [...codepoints].every((it) => whole.codepoints.has(it)) &&
+    [...features].every((it) => whole.features.has(it)) &&
+    [...axes].every(([tag, range]) => range.every((it) => isWithin(it, tag)))
+  );
+}
+
+/** The features and axes of a subset, with other code points in place of its own. */
+export function styleOf(subset: Subset, codepoints: Iterable<number> = []): Subset {
+  return { ...subset, codepoints: new Set(codepoints) };
 }
 
 export function withCodepoints(subset: Subset, codepoints: Iterable<number>): Subset {
-  return { ...subset, codepoints: new Set([...subset.codepoints, ...codepoints]) };
+  return styleOf(subset, [...subset.codepoints, ...codepoints]);
 }
 
 export function clamp(value: number, [min, max]: readonly [number, number]): number {

@@ -5,7 +5,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import puppeteer, { type Page } from "puppeteer-core";
-import { installBrowser } from "../../../scripts/lib/browser.ts";
+import { AS_A_VISITOR, installBrowser } from "../../../scripts/lib/browser.ts";
 import { emptyFont } from "../../../scripts/lib/empty-font.ts";
 import type { Host, LinkName, Traffic } from "./link.ts";
 
@@ -71,8 +71,10 @@ export async function visit(
   paths: string[],
 ): Promise<Timing[]> {
   const args = ["--disable-component-update", `--ignore-certificate-errors-spki-list=${host.pin}`];
+  args.push(...AS_A_VISITOR.args);
   if (process.getuid?.() === 0) args.push("--no-sandbox");
   const browser = await puppeteer.launch({
+    ...AS_A_VISITOR,
     executablePath: await installBrowser("chromium"),
     args,
   });

@@ -1,7 +1,7 @@
 // Finds the weights, widths and other styles that animated text will pass through.
 
-import type { Tools } from "../auto/foresight.ts";
 import { pacer } from "../tasks.ts";
+import type { Reader } from "../text/drawn.ts";
 import { ownText, restyled } from "./restyled.ts";
 
 /** Between keyframes an easing can overshoot, so the animation is also sampled at even steps. */
@@ -10,14 +10,17 @@ const STEPS = 8;
 const MAX_ELEMENTS = 48;
 const DURATION = 1000;
 
+/** An element's animations are looked at each time, and those of a whole tree only once. */
+const seen = new WeakSet<Animation>();
+
 /** An element, and the first of its descendants that have text in an incremental font. */
-function elementsOf(root: Element, { sink }: Tools): Element[] {
+function elementsOf(root: Element, reader: Reader): Element[] {
   const elements = [root];
   for (const element of [root, root.shadowRoot].flatMap((it) => [
     ...(it?.querySelectorAll("*") ?? []),
   ])) {
     if (elements.length > MAX_ELEMENTS) break;
-    if (ownText(element).trim() && sink.wants(getComputedStyle(element))) elements.push(element);
+    if (ownText(element).trim() && reader.penOf(getComputedStyle(element))) elements.push(element);
   }
   return elements;
 }
@@ -55,22 +58,23 @@ function endsOf(effect: KeyframeEffect, property: string): Keyframe[] {
   }
 }
 
-function keyframesOf(animation: Animation, effect: KeyframeEffect, tools: Tools): Keyframe[] {
+function keyframesOf(animation: Animation, effect: KeyframeEffect, named: CSSRule[]): Keyframe[] {
   const { animationName = "", transitionProperty = "" } = animation as Partial<
     CSSAnimation & CSSTransition
   >;
   const ends = endsOf(effect, transitionProperty);
   if (ends.length > 0) return ends;
   const own = effect.getKeyframes().map((it) => ({ ...it, offset: it.computedOffset }));
-  const custom = customKeyframesOf(tools.customKeyframes.get(animationName));
+  const custom = customKeyframesOf(
+    (named as CSSKeyframesRule[]).findLast((it) => "findRule" in it && it.name === animationName),
+  );
   return [...own, ...custom].sort((a, b) => (a.offset ?? 0) - (b.offset ?? 0));
 }
 
 /** Plays an effect's keyframes within one task, so that nothing of them is drawn. */
-function sample(effect: KeyframeEffect, keyframes: Keyframe[], tools: Tools): void {
-  const { sink, collect, collectExtras } = tools;
+function sample(effect: KeyframeEffect, keyframes: Keyframe[], reader: Reader): void {
   const { target, pseudoElement } = effect;
-  const elements = target ? elementsOf(target, tools) : [];
+  const elements = target ? elementsOf(target, reader) : [];
   // A copy of the effect itself would fire the page's animation events in Chromium.
   const { easing } = effect.getTiming();
   const timing = { easing, pseudoElement, duration: DURATION, fill: "both" } as const;
@@ -80,8 +84,8 @@ function sample(effect: KeyframeEffect, keyframes: Keyframe[], tools: Tools): vo
     player.currentTime = offset * DURATION;
     for (const element of elements) {
       const style = getComputedStyle(element);
-      collect(sink, element, style, () => ownText(element));
-      collectExtras(sink, element, style);
+      reader.penOf(style)?.(ownText(element), element);
+      reader.readElement(element, style, ["::before", "::after"]);
     }
   };
   try {
@@ -96,33 +100,37 @@ function sample(effect: KeyframeEffect, keyframes: Keyframe[], tools: Tools): vo
 }
 
 /** Reads an SVG `<animate>` or `<set>`. */
-function readSmil(animate: Element, tools: Tools): void {
-  const { sink, collect } = tools;
+export function readSmil(animate: Element, reader: Reader): void {
   const target = (animate as Partial<SVGAnimationElement>).targetElement;
   const name = animate.getAttribute("attributeName") ?? "";
   const values = ["from", "to", "values"].flatMap(
     (it) => animate.getAttribute(it)?.split(";") ?? [],
   );
-  for (const element of target ? elementsOf(target, tools) : []) {
+  for (const element of target ? elementsOf(target, reader) : []) {
     for (const value of values) {
       const style = restyled(getComputedStyle(element), new Map([[name, value.trim()]]));
-      collect(sink, element, style, () => ownText(element));
+      reader.penOf(style)?.(ownText(element), element);
     }
   }
 }
 
-/** Passes on the text that some animations restyle, in each of the styles that they give it. */
-export async function collectAnimated(
-  animations: Animation[],
-  smil: Element[],
-  tools: Tools,
+/** Passes on the text that a scope's animations restyle, in each of the styles that they give it. */
+export async function readAnimations(
+  scope: Element | DocumentOrShadowRoot,
+  named: CSSRule[],
+  reader: Reader,
 ): Promise<void> {
   const pace = pacer();
+  const animations =
+    "localName" in scope
+      ? scope.getAnimations({ subtree: true })
+      : scope.getAnimations().filter((it) => !seen.has(it));
   for (const animation of animations) {
-    const { effect } = animation;
-    if (effect instanceof KeyframeEffect)
-      sample(effect, keyframesOf(animation, effect, tools), tools);
+    seen.add(animation);
+    const effect = animation.effect as KeyframeEffect | null;
+    const keyframes = effect ? keyframesOf(animation, effect, named) : [];
+    const properties = keyframes.flatMap(Object.keys).join();
+    if (effect && /font|content|textTr|--/.test(properties)) sample(effect, keyframes, reader);
     await pace();
   }
-  for (const animate of smil) readSmil(animate, tools);
 }

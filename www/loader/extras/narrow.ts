@@ -1,10 +1,9 @@
 // Finds which characters of some ranges the browser wants, by setting ever finer tripwires.
 
-import { succeeds } from "../tasks.ts";
 import type { Range } from "../unicode-range.ts";
 
-/** Sets a tripwire over each part, each with a new URL, and resolves to which ones tripped. */
-type Trial = (parts: Range[][], newUrl: () => string) => Promise<boolean[]>;
+/** Sets a tripwire over each part, and resolves to which ones tripped. They may share one URL. */
+type Trial = (parts: Range[][], isShared: boolean) => Promise<boolean[]>;
 
 /** Browsers try the faces of a family one by one, for each run of text that falls through. */
 const MAX_WIRES = 512;
@@ -36,37 +35,22 @@ function split(ranges: Range[], count: number): Range[][] {
   return parts;
 }
 
-/** Resolves to the code points that were found, or to nothing if the wires trip needlessly. */
-async function search(ranges: Range[], newUrl: () => string, trial: Trial) {
+/**
+ * Resolves to the code points that were found. Each URL costs a request if its wire trips, so the
+ * wires share one unless the browser then takes them all for tripped.
+ */
+export async function narrow(ranges: Range[], trial: Trial, isShared = true): Promise<number[]> {
   const found: number[] = [];
   for (const suspects = [ranges]; suspects.length > 0;) {
     const round = suspects.splice(0, MAX_WIRES / 2);
     const pieces = Math.min(Math.floor(MAX_WIRES / round.length), MAX_PIECES);
     const parts = round.flatMap((suspect) => split(suspect, pieces));
-    const [isNeedless, ...tripped] = await trial([CONTROL, ...parts], newUrl);
-    if (isNeedless) return undefined;
+    const [isNeedless, ...tripped] = await trial([CONTROL, ...parts], isShared);
+    if (isNeedless) return isShared ? narrow(ranges, trial, false) : [];
     for (const part of parts.filter((_, index) => tripped[index])) {
       if (sizeOf(part) > 1) suspects.push(part);
       else found.push(part[0]?.[0] ?? 0);
     }
   }
   return found;
-}
-
-/**
- * `fileUrl` gives a new URL of the font with no glyphs. Each costs a request if its wire trips, so
- * blob: URLs serve instead where the page's policy allows them.
- */
-export async function narrow(
-  ranges: Range[],
-  fileUrl: () => string,
-  trial: Trial,
-): Promise<number[]> {
-  const blob = await (await fetch(fileUrl())).blob();
-  const urls = [URL.createObjectURL(blob)];
-  const blobUrl = () => urls[urls.push(URL.createObjectURL(blob)) - 1] ?? "";
-  const allowsBlobs = await succeeds(new FontFace("probe", `url("${urls.join()}")`).load());
-  const found = await search(ranges, allowsBlobs ? blobUrl : fileUrl, trial);
-  for (const url of urls) URL.revokeObjectURL(url);
-  return found ?? [];
 }

@@ -3,22 +3,16 @@
 // No script can ask for an element's style on paper, so this lays the print rules over the computed
 // style. It ignores which rule would win, and so may load a little too much.
 
-import type { Tools } from "../auto/foresight.ts";
+import { selectorOf, subjectsOf } from "../rules/restyle.ts";
+import { select } from "../rules/style-index.ts";
 import { pacer } from "../tasks.ts";
+import type { Reader } from "../text/drawn.ts";
 import { ownText, restyled } from "./restyled.ts";
 
 type Declarations = ReadonlyMap<string, string>;
 
 const INHERITED = /^(--|font|text-(transform|emphasis)|quotes|hyphen|list-style)/;
 const NEVER_DRAWN = /^(head|script|style|noscript|template)$/;
-
-/** A nested rule's selector, with those of the rules around it filled in. */
-function selectorOf(rule: CSSRule | null): string {
-  if (!rule) return "";
-  const outer = selectorOf(rule.parentRule);
-  if (!(rule instanceof CSSStyleRule)) return outer;
-  return outer ? rule.selectorText.replaceAll("&", `:is(${outer})`) : rule.selectorText;
-}
 
 function declarationsOf({ style }: CSSStyleRule): [string, string][] {
   // A shorthand with var() in it leaves its longhands empty.
@@ -31,58 +25,52 @@ function declarationsOf({ style }: CSSStyleRule): [string, string][] {
 }
 
 /** Passes on what the page will print, given the rules by which paper differs from the screen. */
-export async function collectPrinted(rules: CSSStyleRule[], tools: Tools): Promise<void> {
-  const { sink, collect, collectExtras, generated, select } = tools;
+export async function readPrinted(
+  document: Document,
+  rules: CSSRule[],
+  reader: Reader,
+): Promise<void> {
   const pace = pacer();
-  const [ofElements, ofPseudos] = [
-    new Map<Element, CSSStyleRule[]>(),
-    new Map<Element, CSSStyleRule[]>(),
-  ];
-  for (const rule of rules) {
-    // The boxes in a page's margins inherit from the root.
-    const selector = rule.parentRule instanceof CSSPageRule ? ":root::after" : selectorOf(rule);
-    const matched = selector.includes("::") ? ofPseudos : ofElements;
-    for (const it of select(selector)) matched.set(it, [...(matched.get(it) ?? []), rule]);
+  /** The rules that match each element, with the pseudo-element that each is for. */
+  const matched = new Map<Element, [string, CSSStyleRule][]>();
+  for (const rule of rules as CSSStyleRule[]) {
+    // The boxes in a page's margins have no selector, and inherit from the root.
+    for (const { selector, pseudo } of subjectsOf(selectorOf(rule) || ":root::after")) {
+      for (const it of select(document, selector))
+        matched.set(it, [...(matched.get(it) ?? []), [pseudo, rule]]);
+    }
     await pace();
   }
 
   const visited = new Set<Element>();
   const visit = async (element: Element, inherited: Declarations, isRevealed: boolean) => {
     visited.add(element);
-    const own = (ofElements.get(element) ?? []).flatMap(declarationsOf);
+    const matches = matched.get(element) ?? [];
+    const own = matches.flatMap(([pseudo, rule]) => (pseudo ? [] : declarationsOf(rule)));
     const declarations = new Map([...inherited, ...own.filter(([name]) => INHERITED.test(name))]);
     const computed = getComputedStyle(element);
     const isHidden = computed.display === "none";
-    if (
-      NEVER_DRAWN.test(element.localName) ||
-      (isHidden && !own.some(([name]) => name === "display"))
-    )
-      return;
-    const style = restyled(computed, declarations);
-    for (const rule of ofPseudos.get(element) ?? []) {
-      const name = /::[\w-]+/.exec(selectorOf(rule))?.[0];
-      const pseudo = restyled(
-        getComputedStyle(element, name),
-        new Map([...declarations, ...declarationsOf(rule)]),
-      );
-      collect(sink, element, pseudo, () =>
-        name?.startsWith("::first")
-          ? element.textContent
-          : generated(pseudo.content, pseudo, element),
-      );
+    if (NEVER_DRAWN.test(element.localName)) return;
+    if (isHidden && !own.some(([name]) => name === "display")) return;
+    for (const [pseudo, rule] of matches.filter(([pseudo]) => pseudo)) {
+      const onPaper = new Map([...declarations, ...declarationsOf(rule)]);
+      reader.readPseudo(element, pseudo, restyled(getComputedStyle(element, pseudo), onPaper));
     }
     isRevealed ||= isHidden;
     if (!isRevealed && declarations.size === 0) return;
-    collect(sink, element, style, () => ownText(element));
-    collectExtras(sink, element, style);
+    const style = restyled(computed, declarations);
+    reader.penOf(style)?.(ownText(element), element);
+    reader.readElement(element, style);
+    for (const pseudo of ["::before", "::after"]) {
+      reader.readPseudo(element, pseudo, restyled(getComputedStyle(element, pseudo), declarations));
+    }
     await pace();
     for (const child of [...element.children, ...(element.shadowRoot?.children ?? [])]) {
       await visit(child, declarations, isRevealed);
     }
   };
   // In the order of the document, so that an element has the declarations of its ancestors.
-  for (const element of select("*")) {
-    const isMatched = ofElements.has(element) || ofPseudos.has(element);
-    if (isMatched && !visited.has(element)) await visit(element, new Map(), false);
+  for (const element of select(document, "*")) {
+    if (matched.has(element) && !visited.has(element)) await visit(element, new Map(), false);
   }
 }

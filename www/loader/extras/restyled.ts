@@ -32,5 +32,7 @@ export function restyled(
 
 /** The text of an element's own text nodes. */
 export function ownText(element: Element): string {
-  return Array.from(element.childNodes, (it) => (it instanceof Text ? it.data : "")).join("");
+  return Array.from(element.childNodes, (it) =>
+    it.nodeType === Node.TEXT_NODE ? it.nodeValue : "",
+  ).join("");
 }
