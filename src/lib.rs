@@ -6,6 +6,7 @@
 //! | `client` | Extends a font. It does no I/O | |
 //! | `web` | Opens a font by URL in a browser, and fetches its patches | `web` |
 //! | `encode` | Turns a font into an initial font and patches | `encoder` |
+//! | `subset` | An ordinary font with only what some text needs | `encoder` |
 //! | `plan` | The choices behind an encoding, as data | `encoder` |
 //! | `depend` | Which glyphs a text can need, and why | `encoder` |
 //! | `inspect` | An encoding's patch graph | `encoder` |
@@ -74,6 +75,9 @@ mod outline;
 
 #[cfg(feature = "encoder")]
 mod cut;
+
+#[cfg(feature = "encoder")]
+pub mod subset;
 
 #[cfg(feature = "encoder")]
 pub mod plan;

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use ts_rs::{Config, TS, TypeVisitor};
 
-use crate::{depend, encode, inspect, shape, verify};
+use crate::{depend, encode, inspect, shape, subset, verify};
 
 const HEADER: &str =
     "// Generated from the Rust types by `cargo test --lib typescript`. Do not edit it.\n";
@@ -72,6 +72,8 @@ fn the_typescript_types_are_those_of_rust() {
     all.visit::<shape::AddedRules>();
     all.visit::<shape::Options>();
     all.visit::<shape::Shaped>();
+    all.visit::<subset::Options>();
+    all.visit::<subset::Subset>();
     all.visit::<verify::Options>();
     all.visit::<verify::Report>();
     let declarations = Vec::from_iter(all.by_name.into_values()).join("\n\n");

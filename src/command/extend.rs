@@ -43,10 +43,10 @@ pub struct Args {
 }
 
 #[derive(Clone)]
-struct Axis {
-    tag: String,
-    start: f32,
-    end: f32,
+pub struct Axis {
+    pub tag: String,
+    pub start: f32,
+    pub end: f32,
 }
 
 #[derive(Serialize)]
@@ -132,12 +132,12 @@ pub fn run(args: Args) -> Result {
     })
 }
 
-fn parse_feature(tag: &str) -> std::result::Result<String, crate::client::Error> {
+pub fn parse_feature(tag: &str) -> std::result::Result<String, crate::client::Error> {
     SubsetDefinition::new().add_feature(tag)?;
     Ok(tag.to_owned())
 }
 
-fn parse_axis(text: &str) -> std::result::Result<Axis, String> {
+pub fn parse_axis(text: &str) -> std::result::Result<Axis, String> {
     let usage = || "write an axis as wght=400 or wght=300:700".to_owned();
     let (tag, range) = text.split_once('=').ok_or_else(usage)?;
     let (start, end) = range.split_once(':').unwrap_or((range, range));

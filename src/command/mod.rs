@@ -19,6 +19,7 @@ mod plan;
 mod planning;
 mod setting;
 mod shape;
+mod subset;
 mod system;
 mod verify;
 mod written;
@@ -47,6 +48,7 @@ enum Command {
     Encode(encode::Args),
     Plan(plan::Args),
     Depend(depend::Args),
+    Subset(subset::Args),
     Extend(extend::Args),
     Inspect(inspect::Args),
     Open(open::Args),
@@ -96,6 +98,7 @@ fn dispatch(command: Command) -> console::Result {
         Command::Encode(args) => encode::run(args),
         Command::Plan(args) => plan::run(args),
         Command::Depend(args) => depend::run(args),
+        Command::Subset(args) => subset::run(args),
         Command::Extend(args) => extend::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Open(args) => open::run(args),

@@ -79,18 +79,21 @@ impl Strikes {
 }
 
 impl Part for Strikes {
+    /// skera drops a strike that has no image left.
+    fn add_companions(&self, glyphs: &mut IntSet<GlyphId>) {
+        let emptied = (self.strikes.iter()).filter(|(own, _)| !own.intersects_set(glyphs));
+        let smallest = Vec::from_iter(emptied.map(|&(_, smallest)| smallest));
+        glyphs.extend(smallest);
+    }
+
     fn subset(&self, request: &Request) -> Attempt<Vec<(Tag, Vec<u8>)>> {
         if request.has_every_glyph() {
             return Ok(whole(&self.input.font()?, &STRIKE_TABLES));
         }
-        // skera drops a strike that has no image left.
-        let mut glyphs = request.glyphs.clone();
-        let emptied = self
-            .strikes
-            .iter()
-            .filter(|(own, _)| !own.intersects_set(&request.glyphs));
-        glyphs.extend(emptied.map(|&(_, smallest)| smallest));
-        let subset = self.input.subset(&glyphs, SubsetFlags::default())?;
+        let glyphs = request.with_companions(self);
+        let subset = self
+            .input
+            .subset(request, &glyphs, SubsetFlags::default())?;
         let subset = FontRef::new(&subset)?;
         if subset.cblc()?.bitmap_sizes().len() != self.strikes.len() {
             return Err("skera lost a strike".into());

@@ -43,25 +43,28 @@ impl<'a> Color<'a> {
     fn subset_colr(
         &self,
         input: &Input,
-        glyphs: &IntSet<GlyphId>,
+        request: &Request,
     ) -> Attempt<(Option<Vec<u8>>, IntSet<u16>)> {
         let source = self.font.colr()?;
-        let colored = |colr: &Colr| {
+        let glyphs = &request.with_companions(self);
+        let colored = |colr: &Colr, id: &dyn Fn(u16) -> u16| {
             let has_color = |&glyph: &GlyphId| {
                 colr.v1_base_glyph(glyph).is_some()
                     || colr
                         .v0_base_glyph(glyph)
                         .is_some_and(|layers| !layers.is_empty())
             };
-            glyphs.iter().filter(has_color).count()
+            let ids = glyphs.iter().map(|it| id(it.to_u32() as u16).into());
+            ids.filter(has_color).count()
         };
-        if colored(&source) == 0 {
+        let count = colored(&source, &|id| id);
+        if count == 0 {
             return Ok((None, IntSet::empty()));
         }
-        let subset = input.subset(glyphs, SubsetFlags::default())?;
+        let subset = input.subset(request, glyphs, SubsetFlags::default())?;
         let subset = FontRef::new(&subset)?.colr();
         let subset = subset.map_err(|_| "skera cannot subset it")?;
-        if colored(&subset) != colored(&source) {
+        if colored(&subset, &|id| request.new_id(id)) != count {
             return Err("skera lost a colour glyph".into());
         }
 
@@ -128,7 +131,7 @@ impl Part for Color<'_> {
             None => None,
             Some(_) if request.has_every_glyph() => Some(table(&self.font, Colr::TAG)?.to_vec()),
             Some(input) => {
-                let (colr, entries) = self.subset_colr(input, &request.glyphs)?;
+                let (colr, entries) = self.subset_colr(input, request)?;
                 if !cpal.is_empty() && self.font.table_data(SVG).is_none() {
                     cpal = vec![(Cpal::TAG, self.subset_cpal(&entries)?)];
                 }

@@ -9,7 +9,7 @@ use read_fonts::{FontRef, TableProvider};
 use skera::{Plan, SubsetFlags};
 use write_fonts::FontBuilder;
 
-use super::{Attempt, whole};
+use super::{Attempt, Request, whole};
 
 const MAXP: Tag = Tag::new(b"maxp");
 /// Without it skera takes variation indices for hints.
@@ -35,11 +35,17 @@ impl Input {
     }
 
     /// The subset font. It lacks the tables that are left empty, and those that skera cannot read.
-    pub fn subset(&self, glyphs: &IntSet<GlyphId>, flags: SubsetFlags) -> Attempt<Vec<u8>> {
+    pub fn subset(
+        &self,
+        request: &Request,
+        glyphs: &IntSet<GlyphId>,
+        mut flags: SubsetFlags,
+    ) -> Attempt<Vec<u8>> {
         let font = self.font()?;
-        let flags = flags
-            | SubsetFlags::SUBSET_FLAGS_RETAIN_GIDS
-            | SubsetFlags::SUBSET_FLAGS_NO_LAYOUT_CLOSURE;
+        flags |= SubsetFlags::SUBSET_FLAGS_NO_LAYOUT_CLOSURE;
+        if request.packed.is_none() {
+            flags |= SubsetFlags::SUBSET_FLAGS_RETAIN_GIDS;
+        }
         let (no_codepoints, dropped) = (IntSet::empty(), IntSet::from([MAXP, FVAR]));
         let (scripts, features) = (IntSet::all(), IntSet::all());
         let (names, languages) = (IntSet::empty(), IntSet::empty());
@@ -54,6 +60,10 @@ impl Input {
             &names,
             &languages,
         );
+        let count = plan.old_to_new_glyph_mapping().count();
+        if request.packed.as_ref().is_some_and(|it| it.len() != count) {
+            return Err("skera numbers the glyphs differently".into());
+        }
         Ok(skera::subset_font(&font, &plan)?)
     }
 }

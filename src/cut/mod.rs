@@ -1,7 +1,8 @@
 //! The tables other than outlines, cut down to what one *node* needs. A node is a state that
 //! table-keyed patches can put the font in.
 //!
-//! Glyph ids and the glyph count never change. A table that cannot be cut down is carried whole.
+//! Among nodes, glyph ids and the glyph count never change. A table that cannot be cut down is
+//! carried whole. A font that is never patched can also be [`packed`], with new glyph ids.
 
 mod bitmap;
 mod cmap;
@@ -9,6 +10,7 @@ mod color;
 mod layout;
 mod library;
 mod metrics;
+mod packed;
 mod store;
 mod svg;
 #[cfg(test)]
@@ -25,7 +27,8 @@ use crate::font::icon_names::ICON_NAMES;
 use crate::format::{self, IFT, IFTX};
 use crate::outline::{self, Axes, Extent};
 use crate::plan::DesignSpace;
-pub(crate) use layout::feature_tags;
+pub(crate) use layout::{feature_tags, lookups_of_features};
+pub(crate) use packed::kern_pairs;
 #[cfg(feature = "wasm-full")]
 pub(crate) use svg::glyph_document;
 pub(crate) use unused::is_unused;
@@ -84,6 +87,8 @@ struct Request<'a> {
     features: &'a BTreeSet<Tag>,
     /// `None` for the whole design space.
     extent: Option<Extent>,
+    /// Where glyphs get new ids: the id in the source of each new glyph, in ascending order.
+    packed: Option<Vec<u32>>,
 }
 
 impl Request<'_> {
@@ -94,12 +99,37 @@ impl Request<'_> {
     fn has(&self, glyph: usize) -> bool {
         self.glyphs.contains(GlyphId::new(glyph as u32))
     }
+
+    /// The id in the source of each glyph that the tables have a place for.
+    fn places(&self) -> Vec<u32> {
+        let all = || (0..self.glyph_count).collect();
+        self.packed.clone().unwrap_or_else(all)
+    }
+
+    /// The id that the tables give one of the request's glyphs.
+    fn new_id(&self, glyph: u16) -> u16 {
+        let place = |old: &Vec<u32>| old.partition_point(|&it| it < glyph.into()) as u16;
+        self.packed.as_ref().map_or(glyph, place)
+    }
+
+    /// The glyphs to ask a part's library for, which numbers just those that it is given.
+    fn with_companions(&self, part: &dyn Part) -> IntSet<GlyphId> {
+        if let Some(packed) = &self.packed {
+            return packed.iter().copied().map(GlyphId::new).collect();
+        }
+        let mut glyphs = self.glyphs.clone();
+        part.add_companions(&mut glyphs);
+        glyphs
+    }
 }
 
 /// Tables that are cut down together.
 trait Part: Send + Sync {
     /// The tables that a request needs. One that is left out is not needed.
     fn subset(&self, request: &Request) -> Attempt<Vec<(Tag, Vec<u8>)>>;
+
+    /// Adds the glyphs that no text draws, but that the tables must list beside these.
+    fn add_companions(&self, _glyphs: &mut IntSet<GlyphId>) {}
 }
 
 /// Subsets one font many times over.
@@ -232,23 +262,33 @@ impl<'a> Cutter<'a> {
         layout::feature_tags(&self.font)
     }
 
-    pub fn tables(&self, selection: &Selection) -> Tables {
+    fn request<'b>(&self, selection: &'b Selection) -> Request<'b> {
         let glyph_count = self.font.maxp().map_or(0, |maxp| maxp.num_glyphs().into());
         let mut glyphs = IntSet::empty();
         glyphs.insert_range(GlyphId::NOTDEF..=GlyphId::new(u32::saturating_sub(glyph_count, 1)));
         glyphs.intersect(&selection.glyphs);
         glyphs.insert(GlyphId::NOTDEF);
-        let request = Request {
+        Request {
             glyphs,
             glyph_count,
             codepoints: &selection.codepoints,
             features: &selection.features,
             extent: self.axes.extent(&selection.design_space),
-        };
+            packed: None,
+        }
+    }
+
+    /// The tables that a selection has as they are.
+    fn constant_tables(&self, selection: &Selection) -> BTreeMap<Tag, Vec<u8>> {
         let is_kept = |tag| !(selection.omits_unused_tables && is_unused(&self.font, tag));
         let constant = self.constant.iter().filter(|&(&tag, _)| is_kept(tag));
+        constant.map(|(&tag, data)| (tag, data.clone())).collect()
+    }
+
+    pub fn tables(&self, selection: &Selection) -> Tables {
+        let request = self.request(selection);
         let mut out = Tables {
-            tables: constant.map(|(&tag, data)| (tag, data.clone())).collect(),
+            tables: self.constant_tables(selection),
             warnings: Vec::new(),
         };
         for (tags, part) in &self.parts {
@@ -297,7 +337,7 @@ struct Single<'a> {
 impl Part for Single<'_> {
     fn subset(&self, request: &Request) -> Attempt<Vec<(Tag, Vec<u8>)>> {
         let data = table(&self.font, self.tag)?;
-        if request.has_every_glyph() && request.extent.is_none() {
+        if request.has_every_glyph() && request.extent.is_none() && request.packed.is_none() {
             return Ok(vec![(self.tag, data.to_vec())]);
         }
         Ok(vec![(self.tag, (self.subset)(&self.font, data, request)?)])

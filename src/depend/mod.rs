@@ -32,6 +32,7 @@ mod link;
 mod lists;
 mod report;
 mod shaper;
+mod steps;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -52,6 +53,7 @@ use lists::Lists;
 pub(crate) use report::Document;
 pub use report::{Closure, Edge, Item};
 pub(crate) use shaper::hangul;
+pub(crate) use steps::Steps;
 
 /// Why there is no graph or no closure.
 #[derive(Debug, thiserror::Error)]

@@ -244,7 +244,7 @@ pub fn plan(font: &[u8], options: &Options) -> Result<Plan, Error> {
 }
 
 /// An incremental font with patches still to load has blank glyphs, which would stay blank.
-fn refuse_incomplete(font: &FontRef) -> Result<(), Error> {
+pub(crate) fn refuse_incomplete(font: &FontRef) -> Result<(), Error> {
     let maps = [IFT, IFTX]
         .into_iter()
         .filter_map(|tag| font.table_data(tag));

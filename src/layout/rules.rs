@@ -45,6 +45,11 @@ pub(crate) enum Table {
 
 /// The rules of each lookup.
 pub(crate) fn read(table: Table, lookups: &RawLookups) -> Vec<Vec<Rule>> {
+    read_counting(table, lookups).0
+}
+
+/// The same, and whether that is all of them, because reading stayed within its limit.
+pub(crate) fn read_counting(table: Table, lookups: &RawLookups) -> (Vec<Vec<Rule>>, bool) {
     let mut reader = Rules {
         rules: Vec::new(),
         coverages: BTreeMap::new(),
@@ -63,7 +68,7 @@ pub(crate) fn read(table: Table, lookups: &RawLookups) -> Vec<Vec<Rule>> {
         }
         std::mem::take(&mut reader.rules)
     });
-    lookups.collect()
+    (lookups.collect(), reader.work.spend(0).is_ok())
 }
 
 /// Rules for random paths through a complex chain's state machine.

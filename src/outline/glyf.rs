@@ -19,18 +19,41 @@ const MIN_REPEATED_FLAGS: usize = 8;
 const MAX_REPEATED_FLAGS: usize = 256;
 
 pub(super) fn read(loca: &Loca, glyf: &[u8], count: usize) -> Result<GlyphData, Fault> {
-    GlyphData::build(count, |id, out| {
-        let range = loca.get_raw(id).zip(loca.get_raw(id + 1));
-        let data = range.and_then(|(start, end)| glyf.get(start as usize..end as usize));
-        let data = data.ok_or(font::Error::Invalid(
-            "'loca' gives it no place in the table",
-        ))?;
-        if compact(data, out).is_err() {
-            // Whatever a renderer makes of a glyph that is cut off, it makes of these bytes too.
-            data.clone_into(out);
-        }
-        Ok(())
-    })
+    GlyphData::build(count, |id, out| read_glyph(loca, glyf, id, out))
+}
+
+/// Writes one glyph to an empty buffer.
+pub(super) fn read_glyph(
+    loca: &Loca,
+    glyf: &[u8],
+    id: usize,
+    out: &mut Vec<u8>,
+) -> font::Result<()> {
+    let range = loca.get_raw(id).zip(loca.get_raw(id + 1));
+    let data = range.and_then(|(start, end)| glyf.get(start as usize..end as usize));
+    let data = data.ok_or(font::Error::Invalid(
+        "'loca' gives it no place in the table",
+    ))?;
+    if compact(data, out).is_err() {
+        // Whatever a renderer makes of a glyph that is cut off, it makes of these bytes too.
+        data.clone_into(out);
+    }
+    Ok(())
+}
+
+/// Gives the components of a glyph new ids. `old_ids` has the old id of each new glyph, in order.
+pub(super) fn renumber_components(glyph: &mut [u8], old_ids: &[u32]) -> font::Result<()> {
+    let mut fields = Vec::new();
+    if contour_count(glyph) < 0 {
+        let mut reader = Reader::new(glyph, "the glyph").at(HEADER_SIZE);
+        read_components(&mut reader, |field, id| fields.push((field, id)))?;
+    }
+    for (field, id) in fields {
+        let new_id = old_ids.binary_search(&id);
+        let new_id = new_id.map_err(|_| font::Error::Invalid("a component is not in the font"))?;
+        glyph[field..field + 2].copy_from_slice(&(new_id as u16).to_be_bytes());
+    }
+    Ok(())
 }
 
 /// Whether short offsets could overflow once every glyph is loaded. No patch can widen them.
@@ -79,7 +102,7 @@ fn compact(glyph: &[u8], out: &mut Vec<u8>) -> font::Result<()> {
     match contour_count(glyph) {
         0 => out.extend_from_slice(glyph),
         ..0 => {
-            skip_components(&mut reader)?;
+            read_components(&mut reader, |_, _| ())?;
             out.extend_from_slice(&glyph[..reader.position()]);
         }
         contours => {
@@ -100,7 +123,8 @@ fn skip_instructions(reader: &mut Reader) -> font::Result<()> {
     reader.bytes(length).map(drop)
 }
 
-fn skip_components(reader: &mut Reader) -> font::Result<()> {
+/// Tells `found` the position and the value of each component's glyph id.
+fn read_components(reader: &mut Reader, mut found: impl FnMut(usize, u32)) -> font::Result<()> {
     let mut instructed = false;
     loop {
         let flags = Component::from_bits_truncate(reader.uint(2)? as u16);
@@ -117,7 +141,7 @@ fn skip_components(reader: &mut Reader) -> font::Result<()> {
         let transform = transforms
             .into_iter()
             .find(|&(flag, _)| flags.contains(flag));
-        let _glyph = reader.uint(2)?;
+        found(reader.position(), reader.uint(2)?);
         reader.bytes(arguments + transform.map_or(0, |(_, size)| size))?;
         instructed |= flags.contains(Component::WE_HAVE_INSTRUCTIONS);
         if !flags.contains(Component::MORE_COMPONENTS) {

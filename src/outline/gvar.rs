@@ -22,7 +22,8 @@ pub(super) struct Header {
     shared_tuples: Vec<u8>,
 }
 
-pub(super) fn read(table: &[u8], count: usize) -> Result<(Header, GlyphData), Fault> {
+/// The header, and the data of each glyph as it is.
+pub(super) fn split(table: &[u8]) -> Result<(Header, Vec<&[u8]>), Fault> {
     let mut gvar = Gvar::read(table)?;
     let glyphs = std::mem::take(&mut gvar.glyphs);
     let table = gvar.to_bytes()?;
@@ -35,6 +36,11 @@ pub(super) fn read(table: &[u8], count: usize) -> Result<(Header, GlyphData), Fa
         shared_tuples: tuples.rest().to_vec(),
         table,
     };
+    Ok((header, glyphs))
+}
+
+pub(super) fn read(table: &[u8], count: usize) -> Result<(Header, GlyphData), Fault> {
+    let (header, glyphs) = split(table)?;
     let glyphs = header.filter(
         count,
         |id| glyphs.get(id).copied().unwrap_or_default(),
@@ -63,12 +69,17 @@ impl Header {
         extent: Option<&Extent>,
     ) -> Result<GlyphData, Fault> {
         GlyphData::build(count, |id, out| {
-            if self.filter_glyph(glyph(id), extent, out).is_err() {
-                // Renderers differ on broken variations, so they get the same bytes as before.
-                glyph(id).clone_into(out);
-            }
+            self.rewrite(glyph(id), extent, out);
             Ok(())
         })
+    }
+
+    /// The same for one glyph, into an empty buffer.
+    pub fn rewrite(&self, glyph: &[u8], extent: Option<&Extent>, out: &mut Vec<u8>) {
+        if self.filter_glyph(glyph, extent, out).is_err() {
+            // Renderers differ on broken variations, so they get the same bytes as before.
+            glyph.clone_into(out);
+        }
     }
 
     fn filter_glyph(

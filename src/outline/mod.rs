@@ -1,6 +1,7 @@
 //! The outline tables (glyf, gvar, CFF and CFF2), as data that each glyph carries alone.
 
 mod cff;
+mod excerpts;
 mod extent;
 mod extremes;
 mod glyf;
@@ -22,6 +23,7 @@ use read_fonts::{FontRef, ReadError, TableProvider};
 use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA};
 use crate::plan::DesignSpace;
 use cff::Cff;
+pub(crate) use excerpts::Excerpts;
 pub(crate) use extent::{Axes, Extent, live_deltas};
 use glyph_data::GlyphData;
 use stand_ins::StandIns;
@@ -116,15 +118,9 @@ impl Outlines {
         {
             gvar.glyphs = Arc::new(thinned);
         }
-        // A variable component draws its glyph anywhere in the design space.
-        let axes = if font.table_data(VARC).is_some() {
-            Axes::default()
-        } else {
-            Axes::new(font)
-        };
         let mut this = Self {
             tables,
-            axes,
+            axes: axes(font),
             stand_ins: Arc::default(),
             warnings,
         };
@@ -187,6 +183,15 @@ impl Outlines {
                 .map_err(Fault::within(tag))?;
         }
         Ok(out)
+    }
+}
+
+/// The axes that outlines can be cut along. A variable component draws its glyph anywhere in the
+/// design space.
+fn axes(font: &FontRef) -> Axes {
+    match font.table_data(VARC) {
+        Some(_) => Axes::default(),
+        None => Axes::new(font),
     }
 }
 

@@ -90,6 +90,13 @@ impl Icons {
         Some(graph.with_keys_for_names(&names.glyphs, &self.keys))
     }
 
+    /// The names of a font's icons and its [keyed graph](Self::keyed_graph), if it has such names.
+    pub(crate) fn by_name(font: &FontRef, graph: &Graph) -> Option<(Names, Graph)> {
+        let icons = Self::find(font, graph)?;
+        let keyed = icons.keyed_graph(graph)?;
+        Some((icons.names?, keyed))
+    }
+
     /// Makes a plan for the [keyed graph](Self::keyed_graph) right for every client, and marks it.
     pub(super) fn add_letters(&self, plan: &mut Plan, graph: &Graph) {
         // An empty plan keeps the font whole.

@@ -42,6 +42,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use audience::Audience;
 pub use audience::TextLength;
 pub use corpus::{Corpus, CorpusError};
+pub(crate) use icons::Icons;
 pub(crate) use limits::{MIN_PATCH_CAP, PatchCap};
 
 use self::draft::Draft;

@@ -31,5 +31,6 @@ mod reference;
 mod segment;
 mod shape;
 mod shape_fonts;
+mod subset;
 mod verify;
 mod visits;

@@ -7,4 +7,5 @@ export * from "./inspect.ts";
 export * from "./plan.ts";
 export * from "./rules.ts";
 export * from "./shape.ts";
+export * from "./subset.ts";
 export * from "./verify.ts";

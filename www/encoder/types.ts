@@ -1122,6 +1122,61 @@ xOffset: number,
 yOffset: number, };
 
 /**
+ * A kind of font file.
+ */
+export type SubsetFormat = "woff2" | "quick-woff2" | "opentype";
+
+/**
+ * What to keep of a font.
+ */
+export type SubsetOptions = {
+/**
+ * The face of a collection.
+ */
+face: number,
+/**
+ * The text to draw. Its characters may then stand in any order, except in the names of icons.
+ */
+text: string,
+/**
+ * Layout features beside the default ones, such as `smcp`. Name `vert` for vertical text.
+ */
+features: Array<string>,
+/**
+ * The range of each axis that text will be set in. An axis that is not named stays whole.
+ */
+axes: { [key in string]: AxisRange },
+/**
+ * The kind of file.
+ */
+format: SubsetFormat, };
+
+/**
+ * A subset, and what its user should know.
+ */
+export type SubsetReport = {
+/**
+ * The size of the file.
+ */
+bytes: number,
+/**
+ * How many distinct characters of the text it draws.
+ */
+characterCount: number,
+/**
+ * How many of the source's glyphs it has.
+ */
+glyphCount: number,
+/**
+ * The characters of the text that the source lacks.
+ */
+missing: string,
+/**
+ * What was asked for in vain, what was mended, and what limits the savings.
+ */
+warnings: Array<string>, };
+
+/**
  * What a table-keyed patch does to one table.
  */
 export type TableChange = {

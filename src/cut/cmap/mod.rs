@@ -114,7 +114,8 @@ impl Cmap {
             request.codepoints.contains(codepoint)
                 || (request.has(glyph.into()) && reachable(codepoint))
         });
-        kept.copied().collect()
+        let renumbered = kept.map(|&(codepoint, glyph)| (codepoint, request.new_id(glyph)));
+        renumbered.collect()
     }
 
     fn sequences(&self, request: &Request, mappings: &[Mapping]) -> Vec<Sequences> {
@@ -139,7 +140,7 @@ impl Cmap {
                 match glyph {
                     None if is_mapped(base) => sequences.usual.push(base),
                     Some(glyph) if request.has(glyph.into()) => {
-                        sequences.special.push((base, glyph))
+                        sequences.special.push((base, request.new_id(glyph)))
                     }
                     _ => {}
                 }

@@ -51,6 +51,11 @@ pub(crate) fn feature_tags(font: &FontRef) -> BTreeSet<Tag> {
         .collect()
 }
 
+/// The lookups that the default features and some others name, if GSUB or GPOS can be read.
+pub(crate) fn lookups_of_features(table: &[u8], features: &BTreeSet<Tag>) -> Option<IntSet<u16>> {
+    Some(Lists::read(table).ok()?.lookups(features))
+}
+
 /// Whole layout tables, by tag.
 type Source = Arc<BTreeMap<Tag, Vec<u8>>>;
 
@@ -146,6 +151,10 @@ impl<'a> Layout<'a> {
 }
 
 impl Part for Layout<'_> {
+    fn add_companions(&self, glyphs: &mut IntSet<GlyphId>) {
+        *glyphs = self.positions.with_witnesses(glyphs);
+    }
+
     fn subset(&self, request: &Request) -> Attempt<Vec<(Tag, Vec<u8>)>> {
         let source = self.source(&request.extent)?;
         let has_every_feature = self
@@ -159,7 +168,7 @@ impl Part for Layout<'_> {
             return Ok(Vec::from_iter((*source).clone()));
         }
 
-        let glyphs = self.positions.with_witnesses(&request.glyphs);
+        let glyphs = request.with_companions(self);
         let mut inputs = Vec::from_iter(source.get(&GDEF).map(|gdef| (GDEF, gdef.clone())));
         let mut kept_lookups = BTreeMap::new();
         for &(tag, ref lists) in &self.lists {
@@ -178,7 +187,7 @@ impl Part for Layout<'_> {
             true => SubsetFlags::SUBSET_FLAGS_NO_HINTING,
             false => SubsetFlags::default(),
         };
-        let subset = Input::new(&self.font, &inputs)?.subset(&glyphs, flags)?;
+        let subset = Input::new(&self.font, &inputs)?.subset(request, &glyphs, flags)?;
         let subset = FontRef::new(&subset)?;
 
         let mut tables =

@@ -223,14 +223,12 @@ impl<'a> Rows<'a> {
         map: Option<DeltaSetIndexMap>,
         request: &Request,
     ) -> Attempt<Vec<Option<usize>>> {
-        let mut rows = vec![None; request.glyph_count as usize];
-        for (glyph, row) in rows
-            .iter_mut()
-            .enumerate()
-            .filter(|&(glyph, _)| request.has(glyph))
-        {
+        let places = request.places();
+        let mut rows = vec![None; places.len()];
+        let glyphs = places.into_iter().zip(&mut rows);
+        for (glyph, row) in glyphs.filter(|&(glyph, _)| request.has(glyph as usize)) {
             let index = match &map {
-                Some(map) => map.get(glyph as u32)?,
+                Some(map) => map.get(glyph)?,
                 None => DeltaSetIndex {
                     outer: 0,
                     inner: glyph as u16,

@@ -15,9 +15,10 @@ use read_fonts::{FontData, FontRead, ReadError};
 
 use super::{Extent, Fault, GlyphData};
 use crate::font::charstrings::Charstrings;
-use crate::font::{self, CFF, CFF2, Limit};
-use charstring::{Context, ENDCHAR, flatten};
-use source::Source;
+use crate::font::{self, CFF, CFF2, Limit, MAX_DECODED_SIZE};
+use crate::work::WorkCounter;
+use charstring::{Context, ENDCHAR, Outcome, flatten};
+pub(super) use source::Source;
 
 /// Ten times what a CJK font of 65,535 glyphs takes.
 const MAX_STEPS: Limit = Limit::new(1 << 28, "charstring operators and operands run for a font");
@@ -36,44 +37,24 @@ pub(super) struct Cff {
 impl Cff {
     pub fn read(tag: Tag, table: &[u8], count: usize) -> Result<(Self, GlyphData), Fault> {
         let source = Source::read(tag, table, count)?;
-        let subfont = |id: usize| &source.subfonts[usize::from(source.subfont_of[id])];
-        let vsindices = (0..count).map(|id| {
-            subfont(id)
-                .private
-                .get(dict::VSINDEX)
-                .map_or(0, |[index]| index)
-        });
-        let vsindices: Vec<usize> = vsindices.collect();
+        let vsindices = (0..count).map(|id| source.vsindex(id)).collect();
         let live_regions = live_regions(source.store, None)?;
         let (uses_seac, steps) = (AtomicBool::new(false), AtomicUsize::new(0));
         let glyphs = GlyphData::build(count, |id, out| {
-            let code = source
-                .charstrings
-                .get(id)
-                .ok_or(font::Error::Invalid("it has no charstring"))?;
-            let context = Context {
-                is_cff2: tag == CFF2,
-                global_subrs: &source.global_subrs,
-                local_subrs: &subfont(id).subrs,
-                live_regions: &live_regions,
-                vsindex: vsindices[id],
-            };
-            let outcome = flatten(code, context, out)?;
+            let outcome = source.flatten(id, &live_regions, out)?;
             uses_seac.fetch_or(outcome.uses_seac, Ordering::Relaxed);
             MAX_STEPS.check(steps.fetch_add(outcome.steps, Ordering::Relaxed))
         })?;
 
-        // An accented glyph finds its parts by name, and renderers disagree on what a Top DICT's
-        // matrix means in a CID-keyed font.
-        let has_names = tag == CFF && !source.top.has(dict::FD_ARRAY);
-        let keep_names = has_names && (uses_seac.into_inner() || source.top.has(dict::FONT_MATRIX));
+        let keep_names = source.needs_names(uses_seac.into_inner());
         // A variable font's glyphs are rewritten for each design space, so they stay whole.
         let shared = live_regions
             .is_empty()
             .then(|| strokes::share(&glyphs, tag == CFF2));
         let (subroutines, glyphs) = shared.flatten().unwrap_or((Vec::new(), glyphs));
-        let prefix = prefix::write(&source, keep_names, subroutines)?;
-        let dropped_names = has_names && !keep_names;
+        let every_glyph = Vec::from_iter(0..count as u32);
+        let prefix = prefix::write(&source, &every_glyph, keep_names, subroutines)?;
+        let dropped_names = source.has_names() && !keep_names;
         Ok((
             Self {
                 tag,
@@ -118,6 +99,74 @@ impl Cff {
                 .for_each(|glyph| *glyph = &[ENDCHAR]);
         }
         Charstrings::new(self.tag, &self.prefix, glyphs).to_bytes()
+    }
+}
+
+impl Source<'_> {
+    /// A table of only some glyphs. Each place has a glyph's id, and whether it keeps its outline.
+    pub fn excerpt(
+        &self,
+        places: &[(u32, bool)],
+        extent: Option<&Extent>,
+    ) -> Result<Vec<u8>, Fault> {
+        let tag = if self.version1.is_some() { CFF } else { CFF2 };
+        let live_regions = live_regions(self.store, extent)?;
+        let (mut glyphs, mut uses_seac) = (Vec::new(), false);
+        let (steps, size) = (
+            WorkCounter::new(MAX_STEPS),
+            WorkCounter::new(MAX_DECODED_SIZE),
+        );
+        for &(id, is_kept) in places {
+            let mut glyph = Vec::new();
+            if is_kept {
+                let outcome = self.flatten(id as usize, &live_regions, &mut glyph);
+                let outcome = outcome.map_err(|error| Fault::Glyph(id as usize, error))?;
+                uses_seac |= outcome.uses_seac;
+                steps.spend(outcome.steps)?;
+                size.spend(glyph.len())?;
+            } else if tag == CFF {
+                glyph.push(ENDCHAR);
+            }
+            glyphs.push(glyph);
+        }
+        let ids = Vec::from_iter(places.iter().map(|&(id, _)| id));
+        let prefix = prefix::write(self, &ids, self.needs_names(uses_seac), Vec::new())?;
+        let glyphs = glyphs.iter().map(Vec::as_slice).collect();
+        Ok(Charstrings::new(tag, &prefix, glyphs).to_bytes()?)
+    }
+
+    fn flatten(
+        &self,
+        id: usize,
+        live_regions: &[Vec<bool>],
+        out: &mut Vec<u8>,
+    ) -> font::Result<Outcome> {
+        let code = self.charstrings.get(id);
+        let code = code.ok_or(font::Error::Invalid("it has no charstring"))?;
+        let context = Context {
+            is_cff2: self.version1.is_none(),
+            global_subrs: &self.global_subrs,
+            local_subrs: &self.subfonts[usize::from(self.subfont_of[id])].subrs,
+            live_regions,
+            vsindex: self.vsindex(id),
+        };
+        flatten(code, context, out)
+    }
+
+    /// The `vsindex` that a glyph starts with.
+    fn vsindex(&self, id: usize) -> usize {
+        let private = &self.subfonts[usize::from(self.subfont_of[id])].private;
+        private.get(dict::VSINDEX).map_or(0, |[index]| index)
+    }
+
+    fn has_names(&self) -> bool {
+        self.version1.is_some() && !self.top.has(dict::FD_ARRAY)
+    }
+
+    /// An accented glyph finds its parts by name, and renderers disagree on what a Top DICT's
+    /// matrix means in a CID-keyed font.
+    fn needs_names(&self, uses_seac: bool) -> bool {
+        self.has_names() && (uses_seac || self.top.has(dict::FONT_MATRIX))
     }
 }
 

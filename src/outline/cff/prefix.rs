@@ -21,10 +21,13 @@ const FIRST_CUSTOM_STRING: usize = 391;
 /// Charset offsets up to this one name the predefined charsets.
 const LAST_PREDEFINED_CHARSET: usize = 2;
 
-/// Writes the prefix. Without `keep_names` a CFF font becomes CID-keyed, each glyph's CID its id,
+/// Writes the prefix for a font of `glyphs`, which are ids in the source, in ascending order.
+///
+/// Without `keep_names` a CFF font becomes CID-keyed, each glyph's CID its id,
 /// which takes five bytes of charset and no glyph names.
 pub(super) fn write(
     source: &Source,
+    glyphs: &[u32],
     keep_names: bool,
     global_subrs: Vec<Vec<u8>>,
 ) -> Result<Vec<u8>> {
@@ -32,6 +35,12 @@ pub(super) fn write(
     // Browsers map characters through cmap, and unique ids would claim that this is the same font.
     top.remove(&[dict::ENCODING, dict::UNIQUE_ID, dict::XUID, dict::UID_BASE]);
     top.remove(&[dict::PRIVATE, dict::FD_ARRAY, dict::FD_SELECT, dict::VSTORE]);
+    let subfont_of = |&glyph: &u32| source.subfont_of[glyph as usize];
+    let mut used = Vec::from_iter(glyphs.iter().map(subfont_of));
+    used.sort_unstable();
+    used.dedup();
+    let subfonts = used.iter().map(|&it| &source.subfonts[usize::from(it)]);
+    let new_subfont = |glyph| used.partition_point(|&it| it < subfont_of(glyph)) as u16;
     let mut prefix = Prefix {
         tag: if source.version1.is_some() { CFF } else { CFF2 },
         name: source
@@ -43,20 +52,13 @@ pub(super) fn write(
         strings: Vec::new(),
         global_subrs,
         parts: Vec::new(),
-        font_dicts: source
-            .subfonts
-            .iter()
-            .map(|subfont| subfont.dict.clone())
-            .collect(),
-        privates: source
-            .subfonts
-            .iter()
-            .map(|subfont| subfont.private.to_bytes())
-            .collect(),
+        subfont_of: glyphs.iter().map(new_subfont).collect(),
+        font_dicts: subfonts.clone().map(|it| it.dict.clone()).collect(),
+        privates: subfonts.map(|it| it.private.to_bytes()).collect(),
     };
     match &source.version1 {
-        Some(cff) if keep_names => prefix.key_by_name(source, cff)?,
-        Some(cff) => prefix.key_by_id(source, cff)?,
+        Some(cff) if keep_names => prefix.key_by_name(source, cff, glyphs)?,
+        Some(cff) => prefix.key_by_id(cff)?,
         None => prefix.add_version2_parts(source),
     }
     // The first pass gives each DICT its final size, the second finds the offsets, and the third
@@ -74,13 +76,15 @@ struct Prefix<'a> {
     global_subrs: Vec<Vec<u8>>,
     /// Structures without offsets of their own, by the operator that points at each.
     parts: Vec<(Operator, Vec<u8>)>,
+    /// The index of each glyph's Font DICT.
+    subfont_of: Vec<u16>,
     /// Empty in a name-keyed font, whose Top DICT points at the one Private DICT.
     font_dicts: Vec<Dict>,
     privates: Vec<Vec<u8>>,
 }
 
 impl<'a> Prefix<'a> {
-    fn key_by_name(&mut self, source: &Source, cff: &v1::Cff<'a>) -> Result<()> {
+    fn key_by_name(&mut self, source: &Source, cff: &v1::Cff<'a>, glyphs: &[u32]) -> Result<()> {
         let strings = cff.strings();
         let strings = (0..strings.count() as usize).map(|index| strings.get(index));
         self.strings = strings
@@ -88,18 +92,21 @@ impl<'a> Prefix<'a> {
             .ok_or(Error::Truncated("the String INDEX"))?;
         self.font_dicts.clear();
         let [offset] = source.top.get(dict::CHARSET).unwrap_or_default();
-        if offset > LAST_PREDEFINED_CHARSET {
+        if offset > LAST_PREDEFINED_CHARSET || glyphs.len() < source.subfont_of.len() {
             let count = source.subfont_of.len() as u32;
             let names = Charset::new(FontData::new(source.data), offset, count);
             let names = names.ok_or(Error::Truncated("the charset"))?;
-            let ids = (1..count).map(|glyph| names.string_id(GlyphId::new(glyph)));
+            let ids = glyphs
+                .iter()
+                .skip(1)
+                .map(|&glyph| names.string_id(GlyphId::new(glyph)));
             let ids: Vec<u16> = ids.map(|id| id.map_or(0, |id| id.to_u16())).collect();
             self.parts.push((dict::CHARSET, charset(&ids)));
         }
         Ok(())
     }
 
-    fn key_by_id(&mut self, source: &Source, cff: &v1::Cff<'a>) -> Result<()> {
+    fn key_by_id(&mut self, cff: &v1::Cff<'a>) -> Result<()> {
         self.strings = vec![b"Adobe", b"Identity"];
         for dict in std::iter::once(&mut self.top).chain(&mut self.font_dicts) {
             for operator in dict::STRING_OPERATORS {
@@ -117,7 +124,7 @@ impl<'a> Prefix<'a> {
             self.font_dicts.len() <= 1 << u8::BITS,
             "it has more than 256 Font DICTs",
         )?;
-        let count = source.subfont_of.len();
+        let count = self.subfont_of.len();
         self.top.set(
             dict::ROS,
             &[FIRST_CUSTOM_STRING, FIRST_CUSTOM_STRING + 1, 0],
@@ -126,7 +133,7 @@ impl<'a> Prefix<'a> {
         self.parts
             .push((dict::CHARSET, charset(&Vec::from_iter(1..count as u16))));
         self.parts
-            .push((dict::FD_SELECT, fd_select(&source.subfont_of)));
+            .push((dict::FD_SELECT, fd_select(&self.subfont_of)));
         Ok(())
     }
 
@@ -138,7 +145,7 @@ impl<'a> Prefix<'a> {
         }
         if self.font_dicts.len() > 1 {
             self.parts
-                .push((dict::FD_SELECT, fd_select(&source.subfont_of)));
+                .push((dict::FD_SELECT, fd_select(&self.subfont_of)));
         }
     }
 

@@ -16,19 +16,19 @@ use crate::outline::Fault;
 /// CFF allows 256 Font DICTs, and each Private DICT takes a few hundred bytes.
 const MAX_PRIVATE_BYTES: Limit = Limit::new(1 << 20, "bytes of Private DICTs");
 
-pub(super) struct Source<'a> {
-    pub data: &'a [u8],
+pub(in crate::outline) struct Source<'a> {
+    pub(super) data: &'a [u8],
     /// The names and strings, which CFF2 does not have.
-    pub version1: Option<v1::Cff<'a>>,
-    pub top: Dict,
-    pub global_subrs: Index<'a>,
-    pub charstrings: Index<'a>,
+    pub(super) version1: Option<v1::Cff<'a>>,
+    pub(super) top: Dict,
+    pub(super) global_subrs: Index<'a>,
+    pub(super) charstrings: Index<'a>,
     /// A name-keyed font has one, with an empty Font DICT.
-    pub subfonts: Vec<Subfont<'a>>,
+    pub(super) subfonts: Vec<Subfont<'a>>,
     /// The index of each glyph's subfont.
-    pub subfont_of: Vec<u16>,
+    pub(super) subfont_of: Vec<u16>,
     /// The item variation store, without its length field.
-    pub store: &'a [u8],
+    pub(super) store: &'a [u8],
 }
 
 pub(super) struct Subfont<'a> {

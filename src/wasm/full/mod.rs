@@ -9,6 +9,7 @@ mod encode;
 mod family;
 mod inspect;
 mod shape;
+mod subset;
 mod worker;
 
 use js_sys::{Function, Uint8Array};

@@ -24,9 +24,9 @@ pub(super) struct Transformed {
     pub loca_size: usize,
     /// Whether a glyph had the flag for overlapping contours, which changes how it is shaded.
     ///
-    /// The format has a bitmap for these flags, but it is of no use: older decoders ignore it, and
-    /// from it the fontations client's decoder makes glyphs that browsers refuse.
-    pub loses_overlaps: bool,
+    /// The table then ends with a bitmap of these flags, which browsers read. An initial font cannot
+    /// have it, since from it the fontations client's decoder makes glyphs that browsers refuse.
+    pub has_overlaps: bool,
 }
 
 /// Transforms the glyf table, if there is one and every outline would come back as it is. It comes
@@ -39,13 +39,14 @@ pub(super) fn transform(font: &Sfnt) -> Option<Transformed> {
     }
     let mut streams = Streams {
         has_bounds: vec![0; glyphs.len().div_ceil(32) * 4],
+        overlaps: vec![0; glyphs.len().div_ceil(8)],
         ..Streams::default()
     };
     for (id, data) in glyphs.iter().enumerate() {
         streams.push(id, data)?;
     }
     Some(Transformed {
-        loses_overlaps: streams.has_overlaps,
+        has_overlaps: streams.has_overlaps(),
         parts: streams.finish(glyphs.len()),
         glyf_size: glyphs
             .iter()
@@ -65,17 +66,24 @@ struct Streams {
     has_bounds: Vec<u8>,
     bounds: Vec<u8>,
     instructions: Vec<u8>,
-    has_overlaps: bool,
+    overlaps: Vec<u8>,
 }
 
 impl Streams {
+    fn has_overlaps(&self) -> bool {
+        self.overlaps.iter().any(|&bits| bits != 0)
+    }
+
     fn push(&mut self, id: usize, data: &[u8]) -> Option<()> {
         if data.is_empty() {
             self.contour_counts.extend([0, 0]);
             return Some(());
         }
         let implied_bounds = match Glyph::read(FontData::new(data)).ok()? {
-            Glyph::Simple(glyph) => Some(self.push_simple(&glyph)?),
+            Glyph::Simple(glyph) => {
+                self.overlaps[id / 8] |= u8::from(glyph.has_overlapping_contours()) << (7 - id % 8);
+                Some(self.push_simple(&glyph)?)
+            }
             Glyph::Composite(glyph) => {
                 self.push_composite(&glyph)?;
                 None
@@ -123,7 +131,6 @@ impl Streams {
             previous = point;
         }
         self.push_instructions(glyph.instructions())?;
-        self.has_overlaps |= glyph.has_overlapping_contours();
         Some([left?, bottom?, right?, top?])
     }
 
@@ -150,6 +157,7 @@ impl Streams {
     }
 
     fn finish(self, glyph_count: usize) -> Vec<Vec<u8>> {
+        let has_overlaps = self.has_overlaps();
         let streams = [
             self.contour_counts,
             self.point_counts,
@@ -160,14 +168,19 @@ impl Streams {
             self.instructions,
         ];
         let mut header = Vec::new();
-        // Two reserved fields come first.
-        for field in [0, 0, glyph_count, LONG_LOCA] {
+        // A reserved field comes first, and then the options.
+        for field in [0, usize::from(has_overlaps), glyph_count, LONG_LOCA] {
             push_uint(&mut header, field, 2);
         }
         for stream in &streams {
             push_uint(&mut header, stream.len(), 4);
         }
-        [header].into_iter().chain(streams).collect()
+        let overlaps = has_overlaps.then_some(self.overlaps);
+        [header]
+            .into_iter()
+            .chain(streams)
+            .chain(overlaps)
+            .collect()
     }
 }
 

@@ -9,7 +9,7 @@ use read_fonts::types::Tag;
 
 use super::KNOWN_TAGS;
 use crate::font::glyf::HEAD_LOCA_FORMAT;
-use crate::font::{CFF, GLYF, LOCA, Sfnt, push_uint};
+use crate::font::{CFF, GLYF, HEAD, LOCA, Sfnt, push_uint};
 use crate::format::{IFT, PatchMap, compress, compress_parts};
 use crate::outline::OutlineTables;
 
@@ -51,9 +51,23 @@ pub(crate) fn write(font: &Sfnt, may_transform: bool, quality: u32) -> Vec<u8> {
     let glyf = may_transform.then(|| glyf::transform(font)).flatten();
     pack(
         font,
-        glyf.filter(|glyf| !glyf.loses_overlaps).as_ref(),
+        glyf.filter(|glyf| !glyf.has_overlaps).as_ref(),
         quality,
     )
+}
+
+/// Writes a font that no patch will change, and so always with the glyf transform if it can be.
+pub(crate) fn write_ordinary(font: &Sfnt, quality: u32) -> Vec<u8> {
+    let glyf = glyf::transform(font);
+    let mut font = font.clone();
+    if let Some(head) = font
+        .get_mut(HEAD)
+        .filter(|it| it.len() > HEAD_LOCA_FORMAT + 1)
+    {
+        head[HEAD_WAS_TRANSFORMED.0] |= HEAD_WAS_TRANSFORMED.1;
+        head[HEAD_LOCA_FORMAT + 1] |= u8::from(glyf.is_some());
+    }
+    pack(&font, glyf.as_ref(), quality)
 }
 
 /// The size of `font` as the usual WOFF2 tools write it, which always transform glyf. For a font
