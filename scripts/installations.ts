@@ -38,8 +38,8 @@ import { IncrementalFont } from "iftkit";
 import { ready } from "iftkit/auto";
 import { encode } from "iftkit/encoder";
 
-const { font, stylesheet, patches } = await encode(readFileSync("source.ttf"));
-for (const { path, bytes } of [font, stylesheet, ...patches]) {
+const { font, files } = await encode(readFileSync("source.ttf"));
+for (const { path, bytes } of files) {
   mkdirSync(dirname("fonts/" + path), { recursive: true });
   writeFileSync("fonts/" + path, bytes);
 }

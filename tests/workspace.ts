@@ -1,7 +1,8 @@
 // A folder outside the checkout that has installed the packed package, for sites to be built in.
 
 import assert from "node:assert/strict";
-import { execSync, spawnSync } from "node:child_process";
+import { execSync, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import {
   cpSync,
   mkdirSync,
@@ -12,7 +13,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from "node:fs";
-import { createRequire } from "node:module";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { after, before } from "node:test";
@@ -98,14 +99,39 @@ export function useWorkspace() {
   return workspace;
 }
 
-export const QUIET = { ASTRO_TELEMETRY_DISABLED: "1", NO_COLOR: "1", npm_config_offline: "true" };
+export const QUIET = {
+  ASTRO_TELEMETRY_DISABLED: "1",
+  NEXT_TELEMETRY_DISABLED: "1",
+  NUXT_TELEMETRY_DISABLED: "1",
+  NO_COLOR: "1",
+  npm_config_offline: "true",
+};
 
 /** Runs a line as a user would type it, and gives all that it prints. */
-export function shell(cwd, line) {
-  const env = { ...process.env, ...QUIET };
+export function shell(cwd, line, variables = {}) {
+  const env = { ...process.env, ...QUIET, ...variables };
   const { status, stdout, stderr } = spawnSync(line, { cwd, env, shell: true, encoding: "utf8" });
   assert.equal(status, 0, `${line}\n${stdout}${stderr}`);
   return stdout + stderr;
+}
+
+/** Runs a server with Node for the length of a test, on the port in `PORT`. Gives its origin. */
+export async function startServer(t, cwd, args, variables) {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address();
+  await once(probe.close(), "close");
+  const env = { ...process.env, ...QUIET, ...variables, HOST: "127.0.0.1", PORT: port };
+  const server = spawn("node", args, { cwd, env, stdio: ["pipe", "pipe", "inherit"] });
+  const exit = once(server, "exit");
+  t.after(() => (server.kill(), exit));
+  const origin = `http://127.0.0.1:${port}`;
+  await new Promise((resolve, reject) => {
+    let printed = "";
+    server.stdout.on("data", (data) => (printed += data).includes(origin) && resolve());
+    exit.then(() => reject(new Error(`${args.join(" ")} ended:\n${printed}`)), reject);
+  });
+  return origin;
 }
 
 /**
@@ -129,15 +155,13 @@ export function smallNotoSansJp(text) {
   return { paths, packageFiles: { [`node_modules/${name}`]: { copy: folder } } };
 }
 
-/** The Vite that we develop with, and the one inside Astro 5. */
+/** Imports a package of tests/tools by the path of its main file. */
+export const importTool = (path) => import(pathToFileURL(join(siteTools(), path)).href);
+
+/** The Vite that we develop with, and one that bundles with Rollup. */
 export const VITES = {
   "Vite 8": () => import("vite"),
-  "Vite 6": () => {
-    const manifest = createRequire(join(siteTools(), "astro/index.js")).resolve(
-      "vite/package.json",
-    );
-    return import(new URL("dist/node/index.js", pathToFileURL(manifest)).href);
-  },
+  "Vite 6": () => importTool("vite6/dist/node/index.js"),
 };
 
 /** A logger for Vite that keeps what it is given. */

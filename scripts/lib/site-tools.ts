@@ -1,5 +1,5 @@
-// Astro, Sass and the checkers of npm packages. They are large and only some tests use them, so they
-// have a lock file of their own in tests/tools, and are installed when first needed.
+// Astro, older Vites, Sass, Tailwind and the checkers of npm packages. They are large and only some
+// tests use them, so they have a lock file of their own in tests/tools, and are installed when first needed.
 
 import { execSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -13,6 +13,7 @@ import {
   rmSync,
 } from "node:fs";
 import { join } from "node:path";
+import { withNewNode } from "./new-node.ts";
 import { root, target } from "./paths.ts";
 import { say } from "./process.ts";
 
@@ -24,13 +25,15 @@ export function siteTools(): string {
   const lock = readFileSync(join(source, "package-lock.json"));
   const folder = join(parent, createHash("sha256").update(lock).digest("hex").slice(0, 16));
   if (!existsSync(folder)) {
-    say("Installing Astro, Sass, publint and @arethetypeswrong/cli, for the tests of the package");
+    say("Installing Astro and other tools, for the tests of the package");
     mkdirSync(parent, { recursive: true });
     const draft = mkdtempSync(join(parent, "draft-"));
     try {
       for (const name of MANIFESTS) cpSync(join(source, name), join(draft, name));
       const install = "npm ci --include=dev --ignore-scripts --prefer-offline --loglevel=error";
-      execSync(install, { cwd: draft, stdio: ["ignore", 2, 2] });
+      // npm leaves out the optional parts of Astro that ask for a newer Node than its own.
+      const env = { ...process.env, ...withNewNode() };
+      execSync(install, { cwd: draft, env, stdio: ["ignore", 2, 2] });
       // Test files run side by side, and another may have finished first.
       if (!existsSync(folder)) renameSync(draft, folder);
     } finally {

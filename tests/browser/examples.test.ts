@@ -4,10 +4,10 @@ import assert from "node:assert/strict";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { test } from "node:test";
-import { pathToFileURL } from "node:url";
+import { needsNewNode, withNewNode } from "../../scripts/lib/new-node.ts";
 import { root } from "../../scripts/lib/paths.ts";
 import { serve } from "../../scripts/lib/server.ts";
-import { shell, smallNotoSansJp, useWorkspace } from "../workspace.ts";
+import { shell, smallNotoSansJp, startServer, useWorkspace } from "../workspace.ts";
 import { useBrowser } from "./site.ts";
 import { differingFromWhole, settle, visit } from "./whole-fonts.ts";
 
@@ -70,9 +70,9 @@ test("the Vite app, whose second build encodes nothing", async (t) => {
   await assertLooksWhole(tab);
 });
 
-test("the Astro site", async (t) => {
+test("the Astro site", needsNewNode(), async (t) => {
   const site = copyOf("astro");
-  build(site);
+  shell(site, "npm run build", withNewNode());
   const url = await served(t, { "/": join(site, "dist") });
   for (const path of ["/", "/next/"])
     await assertLooksWhole(await visit(t, chromium.browser, url + path));
@@ -84,19 +84,11 @@ test("the Astro site", async (t) => {
     const style = `<style is:global lang="scss">${readFileSync(css, "utf8")}</style>`;
     writeFileSync(layout, readFileSync(layout, "utf8").replace(/import .*/, "") + style);
 
-    process.env.ASTRO_TELEMETRY_DISABLED = "1";
-    const astro = await import(
-      pathToFileURL(workspace.path("node_modules/astro/dist/core/index.js")).href
-    );
-    const options = { base: "/blog", devToolbar: { enabled: false }, logLevel: "error" };
-    const server = await astro.dev({
-      root: site,
-      server: { host: "127.0.0.1", port: 0 },
-      ...options,
-    });
-    t.after(() => server.stop());
-    await assertLooksWhole(
-      await visit(t, chromium.browser, `http://127.0.0.1:${server.address.port}/blog/`),
-    );
+    const start = `
+      const { dev } = await import("astro");
+      const server = { host: process.env.HOST, port: Number(process.env.PORT) };
+      await dev({ base: "/blog", devToolbar: { enabled: false }, server });`;
+    const url = await startServer(t, site, ["--input-type=module", "-e", start], withNewNode());
+    await assertLooksWhole(await visit(t, chromium.browser, `${url}/blog/`));
   });
 });

@@ -11,12 +11,12 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { writeFiles } from "../../scripts/lib/consumer.ts";
-import { root } from "../../scripts/lib/paths.ts";
 import { serve } from "../../scripts/lib/server.ts";
+import { codeBlocks, readDoc } from "../code-blocks.ts";
 import { QUIET, shell, smallNotoSansJp, useWorkspace } from "../workspace.ts";
 import { useBrowser } from "./site.ts";
 import { differingFromWhole, settle, visit } from "./whole-fonts.ts";
@@ -29,7 +29,6 @@ const fonts = smallNotoSansJp(TEXT);
 /** `npm run test:install` covers these. */
 const FOR_A_CHECKOUT = /^(cargo|git|cd|npm (start|test|run))\b/;
 const SERVER = /^npx vite(?! build)(.*)/;
-const FILE_NAME = /^(?:<!doctype html>\n)?(?:\/\/|\/\*|<!--) ([\w./-]+\.\w+)(?: \*\/| -->)?\n/;
 
 const pageWith = (head) =>
   `<!doctype html><html lang="ja"><head><meta charset="utf-8">${head}</head>
@@ -46,8 +45,7 @@ class Reader {
   }
 
   async follow(markdown) {
-    for (const [, language, code] of markdown.matchAll(/^```(\w*)\n([^]*?)^```/gm)) {
-      const name = FILE_NAME.exec(code)?.[1];
+    for (const { language, code, name } of codeBlocks(markdown)) {
       if (name) this.#save(name, code);
       else if (language === "sh") for (const line of code.split("\n")) await this.#type(line);
       else if (language === "html") await this.#tryHead(code);
@@ -132,16 +130,14 @@ class Reader {
   }
 }
 
-const read = (path) => readFileSync(join(root, path), "utf8").replaceAll("\r\n", "\n");
-
 test("the tutorial", async (t) => {
   const reader = new Reader(t, {});
-  await reader.follow(read("docs/tutorial.md"));
+  await reader.follow(readDoc("docs/tutorial.md"));
   assert.equal(reader.pagesSeen, 3);
 });
 
 test("the README, whose reader has a font already", async (t) => {
   const reader = new Reader(t, { "NotoSansJP.ttf": { copy: fonts.paths[400] } });
-  await reader.follow(read("README.md"));
+  await reader.follow(readDoc("README.md"));
   assert.equal(reader.pagesSeen, 2);
 });

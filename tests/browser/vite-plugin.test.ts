@@ -8,6 +8,7 @@ import { pathToFileURL } from "node:url";
 import { encode } from "../../scripts/lib/fonts.ts";
 import { serve } from "../../scripts/lib/server.ts";
 import {
+  importTool,
   LINE,
   recordingLogger,
   SMALL_BOLD,
@@ -261,6 +262,15 @@ for (const [name, load] of Object.entries(VITES)) {
     });
   });
 }
+
+test("every way works with Vite 5, which VitePress has", async (t) => {
+  const vite = await importTool("vite5/dist/node/index.js");
+  const config = await configFor(siteOfAllWays());
+  await vite.build(config);
+  const { url } = await staticServer(t, { "/": join(config.root, "dist") });
+  await assertSiteLooksWhole(t, `${url}/`, config);
+  await assertSiteLooksWhole(t, await devServer(t, vite, await configFor(config.root)), config);
+});
 
 test("every way works with Lightning CSS, and a base on another origin", async (t) => {
   const root = siteOfAllWays();

@@ -20,6 +20,7 @@ import { Progress } from "../../www/vite/log.ts";
 import { smallSourceSans } from "../small-font.ts";
 import {
   FINE,
+  importTool,
   recordingLogger,
   SMALL_BOLD,
   SMALL_FONT,
@@ -366,12 +367,75 @@ test("a build offers all that iftkit/auto exports", async () => {
   assert.deepEqual((await build(root)).warnings, []);
 });
 
+test("a server's templates are told the loader's tag, and find it in the manifest", async () => {
+  const root = site(undefined, {
+    "main.js": `import url from "iftkit/auto?url"; import "./a.css"; console.log(url);`,
+  });
+  const config = (input) => ({ input, build: { manifest: true } });
+  const bare = await build(root, FINE, config("a.css"));
+  const { file } = JSON.parse(bare.files.get(".vite/manifest.json"))["iftkit/auto"];
+  assert.ok(bare.files.has(file));
+  assert.match(bare.warnings.join(), /gets no loader/);
+  assert.ok(bare.warnings.join().includes(`<script type="module" src="/${file}"></script>`));
+
+  const script = ({ files, named }) => String(files.get(named(/^assets\/main-.*js$/)[0]));
+  const added = await build(root, FINE, config("main.js"));
+  assert.match(script(added), /createElement/);
+  assert.deepEqual(added.warnings, []);
+
+  const manual = await build(root, { ...FINE, loader: "manual" }, config(["a.css", "main.js"]));
+  assert.ok(script(manual).includes(file) && !script(manual).includes("createElement"));
+  assert.deepEqual(manual.warnings, []);
+});
+
+for (const vite of Object.keys(VITES)) {
+  test(`a build of ${vite} fails if a patch is gone in the end`, async () => {
+    const root = site();
+    const thief = { name: "thief", closeBundle: () => rmSync(patchOf(root, "dist")) };
+    const plugins = [await workspace.plugin(), thief];
+    await assert.rejects(build(root, FINE, { plugins }, vite), /lacks 1 of the .*\.ift/);
+  });
+}
+
+test("a build fails if a framework publishes a font of the server's without its patches", async () => {
+  const root = site("", { "b.css": face("./a.ttf"), "server.js": `import "./b.css";` });
+  const buildApp = async (builder) => {
+    for (const environment of Object.values(builder.environments)) await builder.build(environment);
+    for (const [name, bytes] of filesUnder(join(root, "server")))
+      if (name.endsWith(".woff2")) writeFiles(join(root, "dist"), { [name]: bytes });
+  };
+  const ssr = { input: "server.js", build: { outDir: "server", emitAssets: true } };
+  const { createBuilder } = await VITES["Vite 8"]();
+  const builder = await createBuilder({
+    root,
+    logLevel: "silent",
+    plugins: [await workspace.plugin()],
+    environments: { ssr },
+    builder: { buildApp },
+  });
+  await assert.rejects(builder.buildApp(), /dist lacks \d+ of the .*\.ift/);
+});
+
+test("in a stylesheet that Tailwind imports, a URL means what it does without Tailwind", async () => {
+  const { default: tailwind } = await importTool("@tailwindcss/vite/dist/index.mjs");
+  const buildWith = async (url) => {
+    const root = site(`@import "./deep/b.css"; @theme { --font-a: A }`, {
+      "deep/b.css": face(url) + face("../a.ttf", "", "B"),
+      "node_modules/a-font/package.json": "{}",
+      "node_modules/a-font/a.ttf": { copy: SMALL_FONT },
+    });
+    return build(root, FINE, { plugins: [tailwind(), await workspace.plugin()] });
+  };
+  assert.ok((await buildWith("a-font/a.ttf")).named(/\.ift/).length > 20);
+  await assert.rejects(buildWith("./none.ttf"), new RegExp(`\\./none\\.ttf was not found.${RULE}`));
+});
+
 const RULE = String.raw`\n\s+@font-face \{ font-family: "A"; src: url\("\./[^"]+"\) tech\(incremental\) \} in deep/b\.css`;
-const patchOf = (root) =>
+const patchOf = (root, folder = "deep") =>
   join(
     root,
-    "deep",
-    [...filesUnder(join(root, "deep")).keys()].find((it) => it.includes(".ift")),
+    folder,
+    [...filesUnder(join(root, folder)).keys()].find((it) => it.includes(".ift")),
   );
 const ENCODED = { url: `./${encoded.font}`, files: { deep: { copy: encoded.folder } } };
 const FAULTS = {

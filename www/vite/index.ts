@@ -3,13 +3,16 @@
 import { statSync } from "node:fs";
 import { dirname, join, posix, relative, resolve } from "node:path";
 import { parse } from "postcss";
-import type { Plugin, ResolvedConfig, Rollup } from "vite";
+import type { Plugin, ResolvedConfig } from "vite";
 import { messageOf } from "../loader/error.ts";
 import { findBeside } from "./beside.ts";
+import { type BuildOf, buildOf, type Context } from "./build.ts";
 import type { Stored } from "./cache.ts";
+import { checkPlugin } from "./check.ts";
 import { Encodings } from "./encodings.ts";
 import { loaderPlugins } from "./loader.ts";
 import type { Options } from "./options.ts";
+import { originOf } from "./origin.ts";
 import { Output } from "./output.ts";
 import { type Host, replaceMarks } from "./stylesheet.ts";
 import { cssOptions } from "./transformers.ts";
@@ -59,18 +62,27 @@ export default function iftkit(options: Options = {}): { name: string }[] {
   // The result's type is not Vite's `Plugin`, which would clash where a site has two Vites, as with Astro.
   const { overrides, cacheDir: ownCacheDir, loader = true, ...common } = options;
   const encodings = new Encodings(common, overrides);
-  const output = new Output();
   const withFonts = new Set<string>();
   let latest: ResolvedConfig;
+  const ownBuild: BuildOf = (context) => buildOf(context, latest);
+  const output = new Output(ownBuild);
 
   const cacheDirOf = ({ root, cacheDir }: ResolvedConfig) =>
     resolve(root, ownCacheDir ?? join(cacheDir, "iftkit"));
 
-  function hostFor(context: Rollup.TransformPluginContext): Host {
-    const config = context.environment.getTopLevelConfig();
+  function hostFor(context: Context): Host {
+    const { config } = ownBuild(context);
     // These are the options with which Vite resolves the URLs in CSS.
     const find = config.createResolver({ preferRelative: true, tryIndex: false, extensions: [] });
+    const findImport = config.createResolver({
+      preferRelative: true,
+      tryIndex: false,
+      extensions: [".css"],
+      mainFields: ["style"],
+      conditions: ["style"],
+    });
     return {
+      originOf: (mark) => originOf(mark, findImport),
       async resolve({ url, importer }) {
         const file = publicFile(config, url) ?? (await find(pathOf(url), importer));
         if (!file || !isFile(file)) return undefined;
@@ -81,7 +93,8 @@ export default function iftkit(options: Options = {}): { name: string }[] {
       publish(encoding) {
         if (config.command === "serve") return devUrl(config, encoding);
         const { font: main, patches: others, digest } = encoding;
-        return output.add(context, { name: posix.parse(main.path).name, digest, main, others });
+        const { name } = posix.parse(main.path);
+        return output.add(context, { name, digest, main, others }).url;
       },
       nameOf: (file) => withSlashes(relative(config.root, file.replace(/^\0|\?.*/g, ""))),
       warn: (message) => config.logger.warnOnce(`iftkit: ${message}`),
@@ -99,12 +112,11 @@ export default function iftkit(options: Options = {}): { name: string }[] {
       }),
     },
     configResolved(config) {
-      if (!("environments" in config)) throw new Error("iftkit/vite needs Vite 6 or later.");
       latest = config;
       config.server.fs.allow.push(...[cacheDirOf(config), import.meta.dirname].map(withSlashes));
     },
     buildStart() {
-      if (this.environment.mode === "build") encodings.forgetCorpus();
+      if (ownBuild(this).config.command === "build") encodings.forgetCorpus();
     },
     buildEnd() {
       output.endBuild(this);
@@ -121,7 +133,7 @@ export default function iftkit(options: Options = {}): { name: string }[] {
       return { code: css, map: map.toString() };
     },
     generateBundle(_, bundle, isWrite) {
-      if (!isWrite) output.emitOthers(this, bundle);
+      output.announceOthers(this, bundle, isWrite);
     },
     // Other plugins may copy or upload the output in this hook, so it must be whole by then.
     writeBundle: {
@@ -136,5 +148,10 @@ export default function iftkit(options: Options = {}): { name: string }[] {
   Object.assign(fonts, {
     shouldTransformCachedModule: ({ id }: { id: string }) => withFonts.has(id) || undefined,
   });
-  return [fonts, ...loaderPlugins(loader, output)];
+  const hasFonts = () => withFonts.size > 0;
+  return [
+    fonts,
+    ...loaderPlugins(loader, { output, buildOf: ownBuild, hasFonts }),
+    checkPlugin(output),
+  ];
 }

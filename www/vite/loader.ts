@@ -5,12 +5,18 @@
 
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import type { Plugin, ResolvedConfig, Rollup } from "vite";
+import type { Plugin, ResolvedConfig } from "vite";
+import type { BuildOf, Context } from "./build.ts";
 import { digest } from "./files.ts";
+import { ASTRO, type Framework, frameworkOf, type Script, VITEPRESS } from "./frameworks.ts";
+import type { Options } from "./options.ts";
 import type { Folder, Output } from "./output.ts";
+import { hookVitePress } from "./vitepress.ts";
 
 const SPECIFIER = "iftkit/auto";
 const STAND_IN = "\0iftkit-auto";
+const URL_SPECIFIER = `${SPECIFIER}?url`;
+const URL_MODULE = "\0iftkit-auto-url";
 const MAIN = "auto.js";
 
 const besideUs = (path: string) => fileURLToPath(new URL(path, import.meta.url));
@@ -28,9 +34,11 @@ function inDevelopment(isAdded: boolean): Plugin {
     name: "iftkit:loader-dev",
     apply: "serve",
     enforce: "pre",
-    applyToEnvironment: ({ config }) => config.consumer === "client",
     // The app's own import must give the same module, or the page would have two loaders.
-    resolveId: (id) => (id === SPECIFIER ? besideUs(MAIN).replaceAll("\\", "/") : undefined),
+    resolveId(id, _, { ssr }) {
+      if (id !== URL_SPECIFIER && (id !== SPECIFIER || ssr)) return undefined;
+      return besideUs(MAIN).replaceAll("\\", "/") + id.slice(SPECIFIER.length);
+    },
     transform(code, id) {
       if (!isAdded || !/\/dist\/client\/client\.mjs($|\?)/.test(id)) return undefined;
       return { code: `${code}\nimport "${SPECIFIER}";\n`, map: null };
@@ -47,77 +55,139 @@ function standIn(url: string): string {
     export const refresh = async () => (await loader)?.refresh();`;
 }
 
-/** The calls with which a compiled Astro component asks for the page's head. */
-const ASTRO_HEAD = /(?<=\$\$(?:maybeR|r)enderHead\()\$\$result(?=\))/g;
+const tagFor = (url: string) => `<script type="module" src="${url}"></script>`;
 
-/** Astro writes pages without Vite's HTML hooks. It puts each of `result.scripts` in the head, once. */
-function addToAstroHead(code: string, url: string): string {
-  const script = `{ props: { type: "module", src: "${url}" }, children: "" }`;
-  return `${code.replace(ASTRO_HEAD, "withIftkit($&)")}
-    function withIftkit(result) { result.scripts.add(${script}); return result; }`;
+/** The app's script in a page that Vite has built. Scripts run in their order, so ours goes first. */
+const APP_SCRIPT = /<script (async )?type="module" crossorigin src=/;
+
+function inHtml(script: () => Script | undefined): Plugin {
+  const plugin: Plugin = {
+    name: "iftkit:loader-html",
+    apply: "build",
+    config: {
+      order: "post",
+      handler({ define = {} }) {
+        // SvelteKit never calls the hook, and warns of each plugin that has it.
+        if ("__SVELTEKIT_APP_DIR__" in define) delete plugin.transformIndexHtml;
+      },
+    },
+    transformIndexHtml(html) {
+      const src = script()?.url;
+      if (!src) return undefined;
+      if (APP_SCRIPT.test(html)) return html.replace(APP_SCRIPT, (app) => tagFor(src) + app);
+      return [{ tag: "script", attrs: { type: "module", src }, injectTo: "head" }];
+    },
+  };
+  return plugin;
 }
 
-function hasHtmlEntry({ build }: Pick<ResolvedConfig, "build">): boolean {
-  const { input = "index.html" } = build.rollupOptions;
-  return (typeof input === "string" ? [input] : Object.values(input)).some((it) =>
-    it.endsWith(".html"),
-  );
+type EntryKind = "page" | "stylesheet" | "script";
+
+function kindOf(entry: string): EntryKind {
+  if (/\.html($|\?)/.test(entry)) return "page";
+  return /\.(css|s[ac]ss|less|styl)($|\?)/.test(entry) ? "stylesheet" : "script";
 }
 
-function inBuild(isAdded: boolean, output: Output): Plugin[] {
+/** Where a server writes the HTML, its templates do best to have the loader's tag. */
+function advise({ base, logger }: ResolvedConfig, entries: Set<EntryKind>, { path }: Script): void {
+  const advice = `Put ${tagFor(base + path)} in the head of your templates, and set the option loader to "manual". That URL changes with iftkit: take it from "${SPECIFIER}" in Vite's manifest, or import "${URL_SPECIFIER}".`;
+  if (entries.has("stylesheet")) {
+    logger.warn(
+      `iftkit: a page that has the stylesheet but none of the entry scripts gets no loader, and shows its rarer characters in another font. ${advice}`,
+    );
+  } else if (!entries.has("page")) {
+    logger.info(`iftkit: only pages with one of the entry scripts get the loader. ${advice}`);
+  }
+}
+
+/** What the loader's plugins need of the one for fonts. */
+export interface Shared {
+  output: Output;
+  buildOf: BuildOf;
+  hasFonts: () => boolean;
+}
+
+function inBuild(mode: Options["loader"], { output, buildOf, hasFonts }: Shared): Plugin[] {
+  const isAdded = mode === true;
+  let framework: Framework | undefined;
   let loader: Folder | undefined;
-  const emit = (context: Rollup.PluginContext) => output.add(context, (loader ??= readLoader()));
-  let isAstro = false;
-  /** Stands for the loader's URL in the client's build that is under way. */
-  let url = "";
+  /** The loader in the client's build that is under way, if pages are to get it from there. */
+  let script: Script | undefined;
+  const entries = new Set<EntryKind>();
+  let isInHead = false;
+
+  function emit(context: Context): Script {
+    loader ??= { ...readLoader(), manifestKey: framework ? undefined : SPECIFIER };
+    return output.add(context, loader);
+  }
+  // A library leaves the loader to the app that uses it.
+  const isForPages = (context: Context) =>
+    buildOf(context).isClient && !buildOf(context).options.lib;
 
   const forClient: Plugin = {
     name: "iftkit:loader",
     apply: "build",
     enforce: "pre",
-    // A library leaves the loader to the app that uses it.
-    applyToEnvironment: ({ config }) => config.consumer === "client" && !config.build.lib,
+    configResolved(config) {
+      framework = frameworkOf(config);
+    },
     buildStart() {
-      if (isAdded && !isAstro) url = emit(this);
+      const { config, emitsAssets } = buildOf(this);
+      if (framework === VITEPRESS && emitsAssets) {
+        hookVitePress(config, output, isAdded ? emit(this).path : undefined);
+      } else if (mode && framework !== ASTRO && isForPages(this)) {
+        const emitted = emit(this);
+        if (isAdded) script = emitted;
+      }
     },
-    resolveId: (id) => (id === SPECIFIER ? STAND_IN : undefined),
+    resolveId(id) {
+      if (id === URL_SPECIFIER) return URL_MODULE;
+      return id === SPECIFIER && isForPages(this) ? STAND_IN : undefined;
+    },
     load(id) {
-      return id === STAND_IN ? { code: standIn(emit(this)), moduleSideEffects: true } : undefined;
-    },
-    // Vite adds the app's script after this one, and scripts run in their order.
-    transformIndexHtml: {
-      order: "pre",
-      handler() {
-        const attrs = { type: "module", src: url, "vite-ignore": true };
-        return url ? [{ tag: "script", attrs, injectTo: "head" }] : [];
-      },
+      if (id === URL_MODULE) return `export default "${emit(this).url}";`;
+      if (id === STAND_IN) return { code: standIn(emit(this).url), moduleSideEffects: true };
+      return undefined;
     },
     // Where a framework or a server writes the HTML, each of the app's entry points adds the script.
     renderChunk(code, { isEntry, facadeModuleId }) {
-      const isScript = isEntry && !/\.(css|s[ac]ss|less|styl)($|\?)/.test(facadeModuleId ?? "");
-      if (!url || !isScript || hasHtmlEntry(this.environment.config)) return undefined;
-      const script = `Object.assign(document.createElement("script"), { type: "module", src: "${url}" })`;
+      if (!script || !isEntry || !isForPages(this)) return undefined;
+      const kind = kindOf(facadeModuleId ?? "");
+      entries.add(kind);
+      if (kind !== "script") return undefined;
+      const element = `Object.assign(document.createElement("script"), { type: "module", src: "${script.url}" })`;
       return {
-        code: `${code}\n;if (typeof document !== "undefined") document.head.append(${script});\n`,
+        code: `${code}\n;if (typeof document !== "undefined") document.head.append(${element});\n`,
         map: null,
       };
     },
+    generateBundle() {
+      if (script && !framework && hasFonts() && isForPages(this)) {
+        advise(buildOf(this).config, entries, script);
+      }
+    },
   };
 
-  const forAstro: Plugin = {
-    name: "iftkit:loader-astro",
+  const forServer: Plugin = {
+    name: "iftkit:loader-server",
     apply: "build",
-    configResolved({ plugins }) {
-      isAstro = plugins.some(({ name }) => name === "astro:build");
-    },
     transform(code, id) {
-      if (!isAdded || !id.endsWith(".astro") || code.search(ASTRO_HEAD) < 0) return undefined;
-      return { code: addToAstroHead(code, emit(this)), map: null };
+      if (!isAdded || buildOf(this).isClient) return undefined;
+      const edited = framework?.addToHead?.(code, id, () => emit(this));
+      isInHead ||= !!edited;
+      return edited ? { code: edited, map: null } : undefined;
+    },
+    generateBundle() {
+      const { isClient, config } = buildOf(this);
+      if (!isAdded || isClient || isInHead || !framework?.addToHead || !hasFonts()) return;
+      config.logger.warnOnce(
+        `iftkit: the loader could not be added to the head that this ${framework.name} writes, so a page may get none. Import "${URL_SPECIFIER}" in your layout, give that URL to a <script type="module">, and set the option loader to "manual".`,
+      );
     },
   };
-  return [forClient, forAstro];
+  return [forClient, inHtml(() => script), forServer];
 }
 
-export function loaderPlugins(isAdded: boolean, output: Output): Plugin[] {
-  return [inDevelopment(isAdded), ...inBuild(isAdded, output)];
+export function loaderPlugins(mode: Options["loader"], shared: Shared): Plugin[] {
+  return [inDevelopment(mode !== false), ...inBuild(mode, shared)];
 }

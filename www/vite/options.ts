@@ -17,6 +17,9 @@ export interface Options extends FontOptions {
   overrides?: (font: { file: string; family: string }) => FontOptions | undefined;
   /** Where encodings are kept between builds. By default, `iftkit` in Vite's `cacheDir`. */
   cacheDir?: string;
-  /** With `false`, the plugin leaves it to you to load `iftkit/auto`. */
-  loader?: boolean;
+  /**
+   * With `"manual"`, a build has the loader, but your templates write its tag. With `false`, the
+   * plugin leaves it to you to import `iftkit/auto`.
+   */
+  loader?: boolean | "manual";
 }

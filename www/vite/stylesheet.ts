@@ -21,6 +21,8 @@ import {
 
 /** What this pass needs of Vite. */
 export interface Host {
+  /** Undoes what a tool did to a mark's URL when it inlined the stylesheet. */
+  originOf(mark: Mark): Promise<Mark>;
   /** The file that a mark's URL means, if there is one. */
   resolve(mark: Mark): Promise<string | undefined>;
   encode(font: { file: string; fragment: string; family: string }): Promise<Stored>;
@@ -76,7 +78,8 @@ class Rewriter {
     const lists: ChildNode[][] = [];
     for (const [index, item] of items.entries()) {
       if (!item.mark) continue;
-      const where = describe(this.host, rule, item, item.mark);
+      const mark = await this.host.originOf(item.mark);
+      const where = describe(this.host, rule, item, mark);
       if (items.length < all.length) {
         this.host.warn(
           `The sources after the incremental one are left out, since browsers would download a whole font before the loader runs.\n  ${where}`,
@@ -84,7 +87,7 @@ class Rewriter {
       }
       const [before, after] = [others(items.slice(0, index)), others(items.slice(index + 1))];
       // A browser prefers the first source of a rule, but the last of several rules.
-      lists.unshift(await this.#rulesFor(rule, item, item.mark, { before, after }, where));
+      lists.unshift(await this.#rulesFor(rule, item, mark, { before, after }, where));
     }
     return lists.flat();
   }

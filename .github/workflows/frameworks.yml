@@ -1,0 +1,23 @@
+# The docs' recipes against the newest version of each framework, which can break them at any time.
+name: Frameworks
+
+on:
+  schedule:
+    - cron: "17 4 * * 1"
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  recipes:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 24
+      - run: sudo snap install hugo
+      # A snap cannot read the system's temporary folder.
+      - run: TMPDIR="$RUNNER_TEMP" npm run test:frameworks
