@@ -83,7 +83,7 @@ pub mod subset;
 pub mod plan;
 
 #[cfg(feature = "encoder")]
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code)]
 mod page;
 
 #[cfg(feature = "encoder")]

@@ -14,14 +14,14 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { declaration, encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
+import { encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { subset } from "../../scripts/lib/harfbuzz.ts";
-import { dist, material, packageFile, target } from "../../scripts/lib/paths.ts";
+import { dist, target } from "../../scripts/lib/paths.ts";
+import { ARTICLE_LENGTH, articles, copySlices, median } from "./stopwatch/articles.ts";
 import { host, LINKS, type LinkName } from "./stopwatch/link.ts";
 import { page, type Timing, visit } from "./stopwatch/visit.ts";
 
 const FAMILY = "Noto Sans JP";
-const ARTICLE_LENGTH = 2000;
 const PAIRS = Number(process.env["PAIRS"] ?? 6);
 const SLICES = "unicode-range slices";
 const PAGES = ["First page", "Another article", "The first again"];
@@ -42,20 +42,6 @@ const TARGETS: Record<LinkName, [number, number][]> = {
 const scratch = mkdtempSync(join(tmpdir(), "iftkit-stopwatch-"));
 const site = join(scratch, "site");
 
-/** Wikipedia's articles where `npm run material` has fetched them, and else the Declaration's text. */
-function articles(): string[] {
-  const path = join(material, "articles/ja.txt");
-  if (existsSync(path)) {
-    const lines = readFileSync(path, "utf8").split("\n");
-    return lines
-      .filter((it) => it.length >= ARTICLE_LENGTH)
-      .map((it) => it.slice(0, ARTICLE_LENGTH));
-  }
-  console.log("Using the Declaration of Human Rights. For Wikipedia: npm run material -- articles");
-  const text = declaration("jpn").join("");
-  return [text.slice(0, ARTICLE_LENGTH), text.slice(-ARTICLE_LENGTH)];
-}
-
 /** Compresses a font, unless `stem`.woff2 is there, and returns a rule for it. */
 function plainRule(stem: string, font: () => Uint8Array, folder = site): string {
   const path = join(folder, stem);
@@ -73,13 +59,7 @@ const source = readFileSync(NOTO_SANS_JP);
 
 /** Each puts its files in the site, and returns what a page of a text has in its head. */
 const WAYS: Record<string, (text: string, index: number) => string> = {
-  [SLICES]() {
-    const folder = packageFile("@fontsource/noto-sans-jp");
-    const filter = (path: string) =>
-      !/\.\w+$/.test(path) || /400(-normal\.woff2|\.css)$/.test(path);
-    cpSync(folder, join(site, "slices"), { recursive: true, force: false, filter });
-    return `<link rel="stylesheet" href="/slices/400.css">`;
-  },
+  [SLICES]: () => `<link rel="stylesheet" href="/${copySlices(site)}">`,
   iftkit() {
     const { folder, stylesheet } = encode(NOTO_SANS_JP);
     if (!existsSync(join(site, "fonts"))) cpSync(folder, join(site, "fonts"), { recursive: true });
@@ -94,13 +74,10 @@ const WAYS: Record<string, (text: string, index: number) => string> = {
     plainRule(`subset-${index}`, () => subset(source, text)),
 };
 
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return ((sorted[(sorted.length - 1) >> 1] ?? NaN) + (sorted[sorted.length >> 1] ?? NaN)) / 2;
-}
-
 mkdirSync(site);
-const texts = articles().slice(0, 2 * PAIRS);
+const texts = articles()
+  .filter((it) => it.length === ARTICLE_LENGTH)
+  .slice(0, 2 * PAIRS);
 const wanted = new RegExp(`${SLICES}|${process.env["WAYS"] ?? ""}`);
 const ways = Object.entries(WAYS).filter(([name]) => wanted.test(name));
 const paths = ways.map(([, head], way) =>

@@ -7,13 +7,17 @@ import { buildInspector } from "./inspector.ts";
 import { bundleLoader } from "./loader.ts";
 import { compile, compiledPath, type Module, modules } from "./modules.ts";
 import { dist, root } from "./paths.ts";
+import { bundleSiteScripts } from "./site-scripts.ts";
 import { buildVitePlugin, VITE_ENTRY } from "./vite-plugin.ts";
 
 /** Bundles a compiled module into dist/, and fails if it is over its budget. */
 export async function bundle(module: Module): Promise<void> {
   mkdirSync(dist, { recursive: true });
   copyFileSync(compiledPath(module), join(dist, `${module.name}.wasm`));
-  if (module.brotliBudget !== undefined) return bundleLoader(module, module.brotliBudget);
+  if (module.brotliBudget !== undefined) {
+    await bundleSiteScripts();
+    return bundleLoader(module, module.brotliBudget);
+  }
   const options: BuildOptions = {
     absWorkingDir: root,
     entryPoints: module.entries,

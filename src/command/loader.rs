@@ -1,7 +1,7 @@
 //! What `encode --loader` adds for a site with no bundler: the loader's files, and the lines that
 //! a page needs.
 
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 use super::console::Result;
 use super::files::{self, read_file};
@@ -38,13 +38,7 @@ impl Loader {
 
 impl Site {
     pub fn new(folder: &Path, base: Option<&str>) -> Result<Self> {
-        let mut packages = system::get().package_folders().into_iter();
-        let (package, names) = packages
-            .find_map(|package| list(&package).map(|names| (package, names)))
-            .ok_or(
-                "the loader is part of the npm package, which is not installed here; \
-                 run `npm install iftkit` first, or use `npx iftkit`",
-            )?;
+        let (package, names) = find()?;
         let in_folder = |name: &String| format!("{FOLDER}/{name}");
         let read = |name| Ok((in_folder(name), read_file(&package.join(name))?));
         let has_page = |folder: &Path| files::kind(&folder.join("index.html")).is_some();
@@ -72,6 +66,16 @@ impl Site {
              <script type=\"module\" src=\"{base}{FOLDER}/{SCRIPT}\"></script>"
         )
     }
+}
+
+/// The npm package's folder that has the loader, and the names of the loader's files.
+pub fn find() -> Result<(PathBuf, Vec<String>)> {
+    let mut packages = system::get().package_folders().into_iter();
+    let found = packages.find_map(|package| list(&package).map(|names| (package, names)));
+    Ok(found.ok_or(
+        "the loader is part of the npm package, which is not installed here; \
+         run `npm install iftkit` first, or use `npx iftkit`",
+    )?)
 }
 
 /// The names of the loader's files in a folder, with the list itself first.

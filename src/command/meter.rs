@@ -1,4 +1,4 @@
-//! An encoding's progress on standard error: one line that is redrawn on a terminal, or else a line
+//! Progress on standard error: one line that is redrawn on a terminal, or else a line
 //! for each stage.
 
 use std::sync::Mutex;
@@ -13,7 +13,7 @@ pub struct Meter {
     /// What goes before each line, to say which of several fonts it is about.
     prefix: String,
     /// The stage and the percentage that were last shown.
-    shown: Mutex<Option<(Stage, usize)>>,
+    shown: Mutex<Option<(&'static str, usize)>>,
 }
 
 impl Meter {
@@ -27,20 +27,24 @@ impl Meter {
     }
 
     pub fn show(&self, progress: Progress) {
-        let (true, Ok(mut shown)) = (self.is_on, self.shown.lock()) else {
-            return;
-        };
-        let percent = usize::from(self.is_terminal) * 100 * progress.done / progress.total.max(1);
-        if shown.is_some_and(|(stage, drawn)| stage == progress.stage && drawn >= percent) {
-            return;
-        }
-        *shown = Some((progress.stage, percent));
         let doing = match progress.stage {
             Stage::Depend => "Reading the font",
             Stage::Segment => "Planning",
             Stage::Compile => "Compressing",
             Stage::Measure => "Measuring",
         };
+        self.step(doing, progress.done, progress.total);
+    }
+
+    pub fn step(&self, doing: &'static str, done: usize, total: usize) {
+        let (true, Ok(mut shown)) = (self.is_on, self.shown.lock()) else {
+            return;
+        };
+        let percent = usize::from(self.is_terminal) * 100 * done / total.max(1);
+        if shown.is_some_and(|(stage, drawn)| stage == doing && drawn >= percent) {
+            return;
+        }
+        *shown = Some((doing, percent));
         let line = format!("{}{doing}", self.prefix);
         match (self.is_terminal, percent) {
             (true, 0) => console::redraw(&line),

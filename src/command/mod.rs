@@ -19,6 +19,7 @@ mod plan;
 mod planning;
 mod setting;
 mod shape;
+mod site;
 mod subset;
 mod system;
 mod verify;
@@ -46,6 +47,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Encode(encode::Args),
+    Site(site::Args),
     Plan(plan::Args),
     Depend(depend::Args),
     Subset(subset::Args),
@@ -96,6 +98,7 @@ fn parse(arguments: Vec<OsString>) -> console::Result<Command> {
 fn dispatch(command: Command) -> console::Result {
     match command {
         Command::Encode(args) => encode::run(args),
+        Command::Site(args) => site::run(args),
         Command::Plan(args) => plan::run(args),
         Command::Depend(args) => depend::run(args),
         Command::Subset(args) => subset::run(args),

@@ -62,11 +62,11 @@ impl Written<'_> {
     }
 }
 
-fn visit(Visit { bytes, requests }: Visit) -> String {
+pub fn visit(Visit { bytes, requests }: Visit) -> String {
     let plural = if requests == 1 { "" } else { "s" };
     format!("{} in {requests} request{plural}", kilobytes(bytes))
 }
 
-fn kilobytes(bytes: usize) -> String {
+pub fn kilobytes(bytes: usize) -> String {
     format!("{:.1} KB", bytes as f64 / 1000.0)
 }

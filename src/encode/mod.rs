@@ -28,7 +28,7 @@ mod options;
 mod patch_index;
 mod ready;
 mod report;
-mod stylesheet;
+pub(crate) mod stylesheet;
 mod visits;
 mod whole;
 

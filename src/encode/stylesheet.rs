@@ -14,7 +14,7 @@ use super::descriptors::Descriptors;
 /// The browsers that must not see the incremental rule. Firefox, the only one with Graphite, makes a
 /// face of it that fails `document.fonts.load()`, unless it has IFT. WebKit outside Apple's platforms
 /// claims every font technology, and would draw the missing glyphs as blanks.
-const MISLED: &str = "font-tech(features-graphite) \
+pub(crate) const MISLED: &str = "font-tech(features-graphite) \
     and ((not font-tech(incremental)) or (font-tech(color-svg) and font-tech(color-cbdt)))";
 
 /// What the browser is to draw with the initial font by itself.
@@ -85,10 +85,7 @@ pub(super) fn rules(
         _ => String::new(),
     };
     let incremental = rule("format(woff2) tech(incremental)");
-    let incremental = group(
-        &format!("@supports not ({MISLED}{index})"),
-        &incremental,
-    );
+    let incremental = group(&format!("@supports not ({MISLED}{index})"), &incremental);
     let without_scripts = match ready {
         Ready::BlankIcons { whole } => group(
             "@media (scripting: none)",
@@ -104,7 +101,7 @@ fn group(condition: &str, rule: &str) -> String {
     format!("{condition} {{\n{indented}}}\n")
 }
 
-fn unicode_range(codepoints: &IntSet<u32>) -> String {
+pub(crate) fn unicode_range(codepoints: &IntSet<u32>) -> String {
     let ranges = codepoints.iter_ranges().map(|it| match it.into_inner() {
         (first, last) if first == last => format!("U+{first:X}"),
         (first, last) => format!("U+{first:X}-{last:X}"),
@@ -113,7 +110,7 @@ fn unicode_range(codepoints: &IntSet<u32>) -> String {
 }
 
 /// A CSS string in ASCII, which reads the same in any charset and inside a `<style>` element.
-fn string(text: &str) -> String {
+pub(crate) fn string(text: &str) -> String {
     let escaped = text.chars().map(|c| match c {
         _ if c.is_ascii_alphanumeric() || " -_.+".contains(c) => c.to_string(),
         _ => format!("\\{:x} ", u32::from(c)),

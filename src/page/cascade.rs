@@ -27,11 +27,12 @@ const BROWSER_STYLES: &str = r#"
 "#;
 const BROWSER_LAYER: &str = "the browser's";
 /// Attributes that style text: SVG's, and that of `<font>`.
-const STYLE_ATTRIBUTES: [(&str, &str); 5] = [
+const STYLE_ATTRIBUTES: [(&str, &str); 6] = [
     ("font-family", "font-family"),
     ("font-weight", "font-weight"),
     ("font-style", "font-style"),
     ("font-variant", "font-variant"),
+    ("writing-mode", "writing-mode"),
     ("face", "font-family"),
 ];
 

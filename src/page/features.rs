@@ -39,6 +39,9 @@ const KEYWORDS: &[(&str, &[&str])] = &[
     ("annotation", &["nalt"]),
     ("styleset", &["ss"]),
     ("character-variant", &["cv"]),
+    ("vertical-rl", &["vert"]),
+    ("vertical-lr", &["vert"]),
+    ("tb-rl", &["vert"]),
     // Of `text-combine-upright`, and of `text-emphasis`, whose marks are set as ruby.
     ("all", &["hwid", "twid", "qwid"]),
     ("digits", &["hwid", "twid", "qwid"]),

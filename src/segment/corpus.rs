@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::page::document::{Document, Syntax};
 
 /// The largest page, in bytes.
-const MAX_PAGE_SIZE: usize = 64 << 20;
+pub(crate) const MAX_PAGE_SIZE: usize = 64 << 20;
 
 const HTML: &[&str] = &[
     "html", "htm", "shtml", "php", "vue", "astro", "svelte", "njk", "liquid", "erb", "hbs",
@@ -15,6 +15,8 @@ const XML: &[&str] = &["xhtml", "xht", "xml"];
 const TEXT: &[&str] = &[
     "md", "markdown", "mdx", "txt", "text", "rst", "adoc", "org", "csv", "tsv",
 ];
+
+pub(crate) const ENDINGS: [&[&str]; 3] = [HTML, XML, TEXT];
 
 /// A file that should be a page cannot be read as one.
 #[derive(Debug, thiserror::Error)]
@@ -75,7 +77,7 @@ impl Corpus {
     /// Whether a file of this name is worth reading for [`add`](Self::add).
     pub fn may_be_page(file_name: &str) -> bool {
         let ending = ending(file_name);
-        ending.is_empty() || [HTML, XML, TEXT].iter().any(|it| it.contains(&&*ending))
+        ending.is_empty() || ENDINGS.iter().any(|it| it.contains(&&*ending))
     }
 
     /// The same for a file of a known size. One with no ending that is too large is no page.

@@ -13,7 +13,7 @@ mod audience;
 mod autohint;
 mod axes;
 mod color_steps;
-mod corpus;
+pub(crate) mod corpus;
 mod draft;
 mod emoji;
 mod frequency;
@@ -33,6 +33,8 @@ mod steps;
 mod ties;
 mod uniform;
 mod units;
+#[cfg(any(feature = "cli", feature = "wasm-full"))]
+pub(crate) mod usual;
 
 use std::collections::BTreeSet;
 

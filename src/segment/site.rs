@@ -48,8 +48,16 @@ pub(super) fn pages_of_rare_characters(corpus: &Corpus) -> HashMap<u32, usize> {
     seen.into_iter().map(|(c, (page, _))| (c, page)).collect()
 }
 
-/// Sorts pages by the language whose characters are nearest, by cosine similarity.
 fn by_language<'a>(pages: &[&'a [u32]]) -> BTreeMap<usize, Vec<&'a [u32]>> {
+    let mut sorted: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+    for (page, language) in pages.iter().zip(languages_of(pages.iter())) {
+        sorted.entry(language).or_default().push(*page);
+    }
+    sorted
+}
+
+/// For each page's characters, the index of the language whose own are nearest, by cosine similarity.
+pub(crate) fn languages_of(pages: impl Iterator<Item = impl AsRef<[u32]>>) -> Vec<usize> {
     let mut votes: HashMap<u32, Vec<(usize, f32)>> = HashMap::new();
     for (index, language) in LANGUAGES.iter().enumerate() {
         let chances: Vec<(u32, f32)> = beyond_ascii(language).collect();
@@ -60,18 +68,17 @@ fn by_language<'a>(pages: &[&'a [u32]]) -> BTreeMap<usize, Vec<&'a [u32]>> {
         }
     }
     let english = LANGUAGES.iter().position(|language| language.tag == "en");
-    let mut sorted: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+    let mut languages = Vec::new();
     for page in pages {
         let mut scores = vec![0.0f32; LANGUAGES.len()];
-        for (language, vote) in page.iter().filter_map(|c| votes.get(c)).flatten() {
+        for (language, vote) in page.as_ref().iter().filter_map(|c| votes.get(c)).flatten() {
             scores[*language] += vote;
         }
         let scored = scores.iter().enumerate().filter(|(_, score)| **score > 0.0);
         let best = scored.max_by(|a, b| a.1.total_cmp(b.1)).map(|(i, _)| i);
-        let language = best.or(english).unwrap_or_default();
-        sorted.entry(language).or_default().push(*page);
+        languages.push(best.or(english).unwrap_or_default());
     }
-    sorted
+    languages
 }
 
 /// The chance of each of a language's characters, but for ASCII, which a corpus does not record.

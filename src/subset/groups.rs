@@ -138,7 +138,7 @@ fn join_by_rules(interactions: &Interactions, glyphs: &[(u32, usize)], partition
 }
 
 /// Whether a character forms a cluster with whichever comes before, which one file must then draw.
-fn attaches(character: char) -> bool {
+pub(crate) fn attaches(character: char) -> bool {
     let is_mark = character.general_category_group() == GeneralCategoryGroup::Mark;
     // The joiner, conjoining jamo, half-width voicing marks, flags, skin tones and tags.
     let is_other = matches!(u32::from(character), 0x200D | 0x1100..=0x11FF | 0xA960..=0xA97F

@@ -28,6 +28,8 @@ use read_fonts::types::Tag;
 use read_fonts::{FontRef, TableProvider};
 
 pub use self::groups::Groups;
+#[cfg(any(feature = "cli", feature = "wasm-full"))]
+pub(crate) use self::groups::attaches;
 pub use self::options::{Options, Subset};
 pub use self::selection::{Format, Selection};
 use self::source::Source;

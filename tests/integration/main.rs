@@ -31,6 +31,7 @@ mod reference;
 mod segment;
 mod shape;
 mod shape_fonts;
+mod site;
 mod subset;
 mod verify;
 mod visits;

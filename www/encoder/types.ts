@@ -1326,3 +1326,7 @@ bytes: number,
  * The number of files.
  */
 requests: number, };
+
+/** The limit on a page of a corpus, and how the names of such pages end. */
+export const MAX_PAGE_SIZE = 67108864;
+export const PAGE_ENDINGS = ["html", "htm", "shtml", "php", "vue", "astro", "svelte", "njk", "liquid", "erb", "hbs", "xhtml", "xht", "xml", "md", "markdown", "mdx", "txt", "text", "rst", "adoc", "org", "csv", "tsv"];

@@ -77,7 +77,11 @@ function follow(view: View): Page {
   }
 
   function update(): void {
-    const isMissingRule = slots.update(sheets.fonts());
+    // The stylesheet that `iftkit site` adds replaces rules whose fonts must never be fetched.
+    const isEarly = sheets
+      .of(document)
+      .some(({ sheet, summary }) => summary.reading && sheet.href?.includes("/iftkit-site/"));
+    const isMissingRule = !isEarly && slots.update(sheets.fonts());
     // WebKit makes the faces of all rules anew when any stylesheet changes, and they then count as
     // later than ours.
     if (isWebKit()) slots.arrange();

@@ -1,20 +1,23 @@
 // Reads the pages that the `corpus` option names.
 
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { extname, join, relative, resolve } from "node:path";
+import { MAX_PAGE_SIZE, PAGE_ENDINGS } from "../encoder/types.ts";
 import type { File } from "./files.ts";
 import type { FontOptions } from "./options.ts";
 
-/** The encoder would pass over these. Not reading them keeps a change to one from encoding anew. */
-const NOT_PAGES =
-  /\.(css|s[ac]ss|less|[cm]?js|map|svg|png|jpe?g|gif|webp|avif|ico|[ot]t[fc]|woff2?|ift(_[gt]k)?|wasm|pdf|mp[34]|mov|webm|wav|zip)$/i;
+/** The encoder would pass over the others. Not reading them keeps a change to one from encoding anew. */
+function isWorthReading(path: string, size: number): boolean {
+  const ending = extname(path).slice(1).toLowerCase();
+  return ending ? PAGE_ENDINGS.includes(ending) : size <= MAX_PAGE_SIZE;
+}
 
 /** `seen` stops links from leading in circles. */
 function* pagesUnder(path: string, seen: Set<string>): Generator<string> {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats || seen.has(realpathSync(path))) return;
   seen.add(realpathSync(path));
-  if (stats.isFile() && !NOT_PAGES.test(path)) yield path;
+  if (stats.isFile() && isWorthReading(path, stats.size)) yield path;
   if (!stats.isDirectory()) return;
   for (const name of readdirSync(path).sort()) {
     if (!name.startsWith(".") && name !== "node_modules") yield* pagesUnder(join(path, name), seen);

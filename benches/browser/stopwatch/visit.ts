@@ -17,6 +17,8 @@ const MOST = 0.8;
 
 /** Times are in ms from the start of navigation until a frame. */
 export interface Timing {
+  /** The first frame. */
+  paint: number;
   /** The first frame that has 80% of the text in the web font, and all of it. */
   most: number;
   all: number;
@@ -47,9 +49,14 @@ export function page(head: string, family: string, text: string): string {
 </head><body><div id="text">${escaped}</div></body></html>`;
 }
 
-async function time(tab: Page, url: string, traffic: Traffic): Promise<Timing> {
+/** Something to do on the open page. Its times are from its own start. */
+export type Action = (tab: Page) => Promise<unknown>;
+
+async function time(tab: Page, step: string | Action, traffic: Traffic): Promise<Timing> {
   Object.assign(traffic, { bytes: 0, requests: 0 });
-  await tab.goto(url, { waitUntil: "domcontentloaded", timeout: TIMEOUT_MS });
+  const start = typeof step === "string" ? 0 : await tab.evaluate(() => performance.now());
+  if (typeof step !== "string") await step(tab);
+  else await tab.goto(step, { waitUntil: "domcontentloaded", timeout: TIMEOUT_MS });
   let widths: { at: number; width: number }[] = [];
   let changedAt = performance.now();
   while (performance.now() < Math.max(changedAt, traffic.busyUntil) + STILL_MS) {
@@ -59,16 +66,17 @@ async function time(tab: Page, url: string, traffic: Traffic): Promise<Timing> {
   }
   const last = widths.at(-1);
   const most = widths.find(({ width }) => width >= MOST * (last?.width ?? 0));
-  if (!last?.width || !most) throw new Error(`${url} never drew its text in the web font.`);
+  if (!last?.width || !most) throw new Error(`${tab.url()} never drew its text in the web font.`);
   const { bytes, requests } = traffic;
-  return { most: most.at, all: last.at, bytes, requests, width: last.width };
+  const [paint, all] = [widths[0]?.at ?? NaN, last.at - start];
+  return { paint, most: most.at - start, all, bytes, requests, width: last.width };
 }
 
 /** Opens pages in order in a new profile: the first with an empty cache, the rest with its own. */
 export async function visit(
   host: Host,
   link: LinkName | "direct",
-  paths: string[],
+  steps: (string | Action)[],
 ): Promise<Timing[]> {
   const args = ["--disable-component-update", `--ignore-certificate-errors-spki-list=${host.pin}`];
   args.push(...AS_A_VISITOR.args);
@@ -84,8 +92,9 @@ export async function visit(
     // A browser that has just started is busy with itself.
     if (link !== "direct") await sleep(STILL_MS);
     const timings = [];
-    for (const path of paths) {
-      timings.push(await time(tab, `${host.origins[link]}/${path}`, host.traffic));
+    for (const step of steps) {
+      const absolute = typeof step === "string" ? `${host.origins[link]}/${step}` : step;
+      timings.push(await time(tab, absolute, host.traffic));
     }
     return timings;
   } finally {

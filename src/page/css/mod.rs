@@ -20,7 +20,13 @@ use super::features;
 /// multiply the work of matching.
 const MAX_NESTING: usize = 8;
 /// How the names begin of the properties that can turn on a feature or set an axis.
-const FEATURE_PROPERTIES: [&str; 4] = ["font", "--", "text-combine", "text-emphasis"];
+const FEATURE_PROPERTIES: [&str; 5] = [
+    "font",
+    "--",
+    "text-combine",
+    "text-emphasis",
+    "writing-mode",
+];
 /// The other properties that are kept.
 const PROPERTIES: [&str; 11] = [
     "all",
