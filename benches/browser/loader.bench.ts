@@ -116,6 +116,24 @@ async function memory(browser: Browser) {
   console.log(`wasm memory grew ${ratio.toFixed(2)} times as much as the font`);
 }
 
+/** Times so many overlapping calls, each for one of a few hundred ideographs. */
+const overlap = (calls: number) => `(async () => {
+  const { IncrementalFont } = await import("/iftkit/iftkit.js");
+  const font = await IncrementalFont.open("/fonts/${encoding.font}");
+  const start = performance.now();
+  await Promise.all(Array.from({ length: ${calls} }, (_, it) => font.extend(String.fromCodePoint(0x4e00 + (it % 300)))));
+  return performance.now() - start;
+})()`;
+
+async function overlapping(browser: Browser) {
+  const time = async (calls: number) =>
+    (await (await visit(browser, "<!doctype html>")).evaluate(overlap(calls))) as number;
+  const ratio = (await time(10_000)) / (await time(1000));
+  console.log(
+    `\n10,000 overlapping calls of extend() take ${ratio.toFixed(1)} times as long as 1,000`,
+  );
+}
+
 console.log("\nWhat a page downloads of the loader, after brotli -q 11");
 const [script, wasm] = [brotliSize("auto.js"), brotliSize("iftkit.wasm")];
 console.table({ bytes: { "auto.js": script, "iftkit.wasm": wasm, total: script + wasm } });
@@ -128,6 +146,7 @@ try {
   for (let run = 0; run < RUNS; run++) runs.push(await mainThread(browser));
   console.table(runs);
   await memory(browser);
+  await overlapping(browser);
 } finally {
   await browser.close();
   await server.close();

@@ -33,7 +33,7 @@ const TARGETS: Record<LinkName, [number, number][]> = {
     [1.25, 1.6],
   ],
   slow: [
-    [0.6, 0.65],
+    [0.6, 0.62],
     [1.1, 0.85],
     [1.1, 1.3],
   ],

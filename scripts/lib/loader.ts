@@ -19,6 +19,7 @@ import { say } from "./process.ts";
 const ON_DEMAND = {
   "auto-extras": "www/loader/extras.ts",
   "icon-names": "www/loader/icon-names.ts",
+  woff: "www/loader/woff.ts",
 };
 /** Browsers refuse a font that maps nothing, so the one for tripwires maps this. */
 const NONCHARACTER = 0x10ffff;
@@ -89,10 +90,13 @@ export async function bundleLoader(module: Module, budget: number): Promise<void
     minify: true,
     charset: "utf8",
     target: "es2022",
+    // The bindings would free what we forget to, and we forget nothing.
+    define: { FinalizationRegistry: "undefined", "Symbol.dispose": "undefined" },
   });
   for (const { path, text } of outputFiles) {
     // Terser's names compress better than esbuild's, by some 4%.
-    const { code = "" } = await minify(text, { module: true, ecma: 2020, compress: { passes: 2 } });
+    const compress = { passes: 3, keep_fargs: false, unsafe_arrows: true };
+    const { code = "" } = await minify(text, { module: true, ecma: 2020, compress });
     writeFileSync(path, code.replaceAll("import(", `import(${LEAVE_IMPORT}`));
   }
   await writeDictionary();

@@ -8,6 +8,22 @@ import { readFileSync, writeFileSync } from "node:fs";
 /** The standard library's functions that start a panic, and so never return. */
 const PANICS =
   /^<?(core|std|alloc)\b.*::(panic\w*|\w+_fail|\w+_failed|capacity_overflow|handle_(alloc_)?error)(::h[\da-f]+)?$/;
+/** Only panics format anything, but tables of functions keep these from being dropped with them. */
+const FORMATTING = /as core\b.*::fmt::(Display|Debug)>::fmt/;
+/** What `format!` calls, which would trap without those. */
+const FORMAT = /alloc\b.*::fmt::format/;
+/** What the standard library's panics say, and its table for writing their numbers. */
+const MESSAGES = new RegExp(
+  [
+    "index out of bounds: the len is ",
+    "internal error: entered unreachable code: ",
+    "called `\\w+::unwrap\\(\\)` on an? `\\w+` value",
+    "attempt to (divide by zero|calculate the remainder with a divisor of zero)",
+    "one-time initialization may not be performed recursively",
+    "000102\\d{191}899",
+  ].join("|"),
+  "g",
+);
 /** The path of a source file, which the compiler ends with a zero. */
 const SOURCE_PATH = /(?:src|\/)[\w./\\:-]*\.rs\0/g;
 /** A `core::panic::Location` is a path's address and length, a line and a column. */
@@ -22,7 +38,7 @@ interface UndeclaredModule {
   getDataSegmentInfo(segment: number): { data: ArrayBuffer; offset: number | null };
 }
 
-/** Zeroes each source path in some data, and each location that points to one. */
+/** Zeroes each message and source path in some data, and each location that points to a path. */
 function eraseLocations(data: Buffer, address: number): void {
   const ends = new Set<number>();
   for (const { 0: path, index } of data.toString("latin1").matchAll(SOURCE_PATH)) {
@@ -35,6 +51,9 @@ function eraseLocations(data: Buffer, address: number): void {
     if (start < address || start >= end || !ends.has(end)) continue;
     paths.push([start - address, end - address]);
     data.fill(0, offset, offset + LOCATION_SIZE);
+  }
+  for (const { 0: text, index } of data.toString("latin1").matchAll(MESSAGES)) {
+    paths.push([index, index + text.length]);
   }
   for (const [start, end] of paths) data.fill(0, start, end);
 }
@@ -51,7 +70,9 @@ export async function trapAtOnce(path: string): Promise<void> {
       .name.replace(/\\[\da-f]{2}/g, (escape) =>
         String.fromCharCode(parseInt(escape.slice(1), 16)),
       );
-    if (PANICS.test(name)) functions.setBody(func, module.unreachable());
+    if (FORMAT.test(name))
+      throw new Error("The module that pages download has no room for format!.");
+    if (PANICS.test(name) || FORMATTING.test(name)) functions.setBody(func, module.unreachable());
   }
   const bytes = Buffer.from(module.emitBinary());
   const { data, offset } = (module as unknown as UndeclaredModule).getDataSegmentInfo(

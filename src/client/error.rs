@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::font;
+use crate::font::{self, joined};
 use crate::format::CompatibilityId;
 
 /// Where a table-keyed and a glyph-keyed patch have their compatibility id.
@@ -93,7 +93,7 @@ impl Error {
     }
 
     pub(super) fn in_font(fault: font::Error) -> Self {
-        let reason = fault.to_string();
+        let reason = fault.message();
         match fault {
             font::Error::Limit(_) => Self::Limit { url: None, reason },
             font::Error::NeedsBrotliDictionary => Self::NeedsBrotliDictionary,
@@ -132,7 +132,7 @@ impl Error {
 
     /// A fault found in applying a patch.
     pub(super) fn in_patch(url: &str, fault: font::Error) -> Self {
-        let (url, reason) = (url.to_owned(), fault.to_string());
+        let (url, reason) = (url.to_owned(), fault.message());
         match fault {
             font::Error::NeedsBrotliDictionary => Self::NeedsBrotliDictionary,
             font::Error::TooLarge => Self::TooLarge { url },
@@ -146,31 +146,40 @@ impl Error {
     }
 }
 
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Font { .. } => f.write_str("cannot read the font: ")?,
-            Self::Load { url, .. } => write!(f, "cannot load the patch {url}: ")?,
-            _ => {
-                if let Some(url) = self.url() {
-                    write!(f, "cannot apply the patch {url}: ")?;
-                }
-            }
-        }
-        match self {
+impl Error {
+    /// The error in words.
+    pub(crate) fn message(&self) -> String {
+        let (start, url) = match self {
+            Self::Font { .. } => ("cannot read the font: ", None),
+            Self::Load { .. } => ("cannot load the patch ", self.url()),
+            _ if self.url().is_some() => ("cannot apply the patch ", self.url()),
+            _ => ("", None),
+        };
+        let fault = match self {
+            Self::NeedsBrotliDictionary => font::Error::NeedsBrotliDictionary,
+            Self::TooLarge { .. } => font::Error::TooLarge,
+            Self::StrayBytes { .. } => font::Error::StrayBytes,
+            _ => font::Error::Invalid(
+                "its compatibility id is not the font's, so it belongs to another encoding",
+            ),
+        };
+        let reason = match self {
             Self::Font { reason }
             | Self::PatchMap { reason }
             | Self::SubsetDefinition { reason }
             | Self::Load { reason, .. }
             | Self::DamagedPatch { reason, .. }
-            | Self::Limit { reason, .. } => f.write_str(reason),
-            Self::NeedsBrotliDictionary => font::Error::NeedsBrotliDictionary.fmt(f),
-            Self::TooLarge { .. } => font::Error::TooLarge.fmt(f),
-            Self::StrayBytes { .. } => font::Error::StrayBytes.fmt(f),
-            Self::Incompatible { .. } => f.write_str(
-                "its compatibility id is not the font's, so it belongs to another encoding",
-            ),
-        }
+            | Self::Limit { reason, .. } => reason,
+            _ => &fault.message(),
+        };
+        let colon = if url.is_some() { ": " } else { "" };
+        joined(&[start, url.unwrap_or_default(), colon, reason])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message())
     }
 }
 

@@ -1,9 +1,9 @@
 //! What only the page loader asks of the client.
 
-use read_fonts::types::{Fixed, Tag};
+use read_fonts::types::Tag;
 
 use super::{IncrementalFont, SubsetDefinition, features};
-use crate::font::{self, CFF, CFF2, GLYF, Pieces, RangeSet, Reader, cmap};
+use crate::font::{CFF, CFF2, GLYF, Pieces, RangeSet, Reader, cmap};
 use crate::format::MARK;
 
 const FVAR: Tag = Tag::new(b"fvar");
@@ -12,22 +12,6 @@ const GSUB: Tag = Tag::new(b"GSUB");
 /// Gives the module Brotli's built-in dictionary. Returns false if the data is something else.
 pub fn set_brotli_dictionary(words: Vec<u8>) -> bool {
     crate::brotli::words::supply(words)
-}
-
-/// A variation axis, in user coordinates.
-pub(crate) struct Axis {
-    pub tag: Tag,
-    /// The minimum, the default and the maximum.
-    pub values: [Fixed; 3],
-}
-
-impl SubsetDefinition {
-    /// Some code points, and the default features.
-    pub(crate) fn of_ranges(codepoints: RangeSet) -> Self {
-        let mut definition = Self::new();
-        definition.codepoints = codepoints;
-        definition
-    }
 }
 
 impl IncrementalFont {
@@ -102,25 +86,17 @@ impl IncrementalFont {
         file
     }
 
+    /// The minimum, the default and the maximum of an axis, or nothing if the font lacks it.
+    ///
     /// <https://learn.microsoft.com/en-us/typography/opentype/spec/fvar>
-    pub(crate) fn axes(&self) -> font::Result<Vec<Axis>> {
-        let mut header = Reader::new(self.subset.sfnt.require(FVAR)?, "the 'fvar' table");
-        let _version = header.u32()?;
-        let first_record = header.size(2)?;
-        let _reserved = header.size(2)?;
-        let (count, record_size) = (header.size(2)?, header.size(2)?);
-        let mut axes = Vec::new();
-        for index in 0..count {
-            let mut record = header.at(first_record + index * record_size);
-            let mut axis = Axis {
-                tag: record.tag()?,
-                values: [Fixed::ZERO; 3],
-            };
-            for value in &mut axis.values {
-                *value = record.fixed()?;
-            }
-            axes.push(axis);
-        }
-        Ok(axes)
+    pub(crate) fn axis(&self, tag: u32) -> Option<Vec<u32>> {
+        let mut header = Reader::new(self.subset.sfnt.get(FVAR)?, "");
+        // Each is two 16-bit fields: the records' offset first, and then their count and size.
+        let [_version, start, sizes] = [(); 3].map(|()| header.size(4).unwrap_or(0));
+        (0..sizes >> 16).find_map(|index| {
+            let mut record = header.at((start >> 16) + index * (sizes & 0xFFFF));
+            let [found, values @ ..] = [(); 4].map(|()| record.uint(4).unwrap_or(0));
+            (found == tag).then(|| values.to_vec())
+        })
     }
 }

@@ -166,6 +166,32 @@ impl SubsetDefinition {
     }
 }
 
+#[cfg(feature = "wasm")]
+impl SubsetDefinition {
+    /// A definition as the page loader gives it, which has checked the tags and ranges.
+    pub(crate) fn from_numbers(bounds: &[u32], features: &[u32], axes: &[u32]) -> Self {
+        let ranges = bounds.as_chunks().0.iter().map(|&[from, to]| (from, to));
+        let mut tags = DEFAULT_FEATURES.to_vec();
+        let mut segments = Vec::new();
+        for &tag in features {
+            tags.push(Tag::from_u32(tag));
+        }
+        for &[tag, start, end] in axes.as_chunks().0 {
+            segments.push(DesignSpaceSegment {
+                tag: Tag::from_u32(tag),
+                start: Fixed::from_bits(start as i32),
+                end: Fixed::from_bits(end as i32),
+            });
+        }
+        Self {
+            codepoints: RangeSet::from_ranges(ranges.collect()),
+            texts: Texts::default(),
+            features: Some(tags),
+            design_space: Some(segments),
+        }
+    }
+}
+
 impl Default for SubsetDefinition {
     fn default() -> Self {
         Self::new()

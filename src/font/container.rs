@@ -11,6 +11,14 @@ const COLLECTION: &[u8] = b"ttcf";
 const WOFF: &[u8] = b"wOFF";
 const WOFF2: &[u8] = b"wOF2";
 
+/// Hardly any incremental font is in WOFF 1, so the module that pages download leaves that to a
+/// script that loads on demand.
+const READS_WOFF: bool = !cfg!(all(
+    target_arch = "wasm32",
+    feature = "wasm",
+    not(any(feature = "wasm-full", feature = "web"))
+));
+
 const COLLECTION_FACE_COUNT: usize = 8;
 const WOFF_FLAVOR: usize = 4;
 const WOFF_TABLE_COUNT: usize = 12;
@@ -41,7 +49,7 @@ impl Sfnt {
             return woff2.decode(pick(&woff2.faces, face)?);
         }
         let offset = u32::from_be_bytes(*pick(directory_offsets(file)?, face)?);
-        if file.starts_with(WOFF) {
+        if READS_WOFF && file.starts_with(WOFF) {
             return read_woff(file);
         }
         Self::parse_at(file, offset as usize)

@@ -57,24 +57,57 @@ fn require(holds: bool, error: Error) -> Result<()> {
     if holds { Ok(()) } else { Err(error) }
 }
 
+impl Error {
+    /// The error in words. The module that pages download has no room for the formatting machinery.
+    pub fn message(&self) -> String {
+        match self {
+            Self::WrongKind(kind) => joined(&["the data is not ", kind]),
+            Self::Truncated(what) => joined(&[what, " is cut off"]),
+            Self::Invalid(fault) => joined(&[fault]),
+            Self::MissingTable(tag) => {
+                let tag = tag.to_be_bytes();
+                let tag = str::from_utf8(&tag).unwrap_or_default();
+                joined(&["the font has no '", tag, "' table"])
+            }
+            Self::NoSuchFace { face, count } => joined(&[
+                "there is no face ",
+                &digits(*face as usize),
+                ": the file has ",
+                &digits(*count as usize),
+                ", numbered from 0",
+            ]),
+            Self::TooLarge => joined(&["it decodes to more than the length that it declares"]),
+            Self::NeedsBrotliDictionary => joined(&["Brotli's dictionary is not loaded"]),
+            Self::StrayBytes => joined(&["stray bytes follow its end"]),
+            Self::Limit(Limit { max, unit }) => {
+                joined(&["the limit of ", &digits(*max), " ", unit, " is exceeded"])
+            }
+        }
+    }
+}
+
+/// Some texts as one, in less code than `concat` takes.
+#[inline(never)]
+pub(crate) fn joined(parts: &[&str]) -> String {
+    let mut text = String::new();
+    for part in parts {
+        text.push_str(part);
+    }
+    text
+}
+
+fn digits(number: usize) -> String {
+    let mut text = match number / 10 {
+        0 => String::new(),
+        tens => digits(tens),
+    };
+    text.push(char::from(b'0' + (number % 10) as u8));
+    text
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::WrongKind(kind) => write!(f, "the data is not {kind}"),
-            Self::Truncated(what) => write!(f, "{what} is cut off"),
-            Self::Invalid(fault) => f.write_str(fault),
-            Self::MissingTable(tag) => write!(f, "the font has no '{tag}' table"),
-            Self::NoSuchFace { face, count } => {
-                write!(
-                    f,
-                    "there is no face {face}: the file has {count}, numbered from 0"
-                )
-            }
-            Self::TooLarge => f.write_str("it decodes to more than the length that it declares"),
-            Self::NeedsBrotliDictionary => f.write_str("Brotli's dictionary is not loaded"),
-            Self::StrayBytes => f.write_str("stray bytes follow its end"),
-            Self::Limit(Limit { max, unit }) => write!(f, "the limit of {max} {unit} is exceeded"),
-        }
+        f.write_str(&self.message())
     }
 }
 

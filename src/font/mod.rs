@@ -24,7 +24,7 @@ pub(crate) mod svg;
 pub(crate) use container::decode;
 #[cfg(feature = "encoder")]
 pub(crate) use container::face_count;
-pub(crate) use error::{Error, Limit, Result};
+pub(crate) use error::{Error, Limit, Result, joined};
 pub(crate) use pieces::Pieces;
 pub(crate) use range_set::RangeSet;
 pub(crate) use reader::{Reader, push_uint};

@@ -3,7 +3,7 @@
 use wasm_bindgen::prelude::*;
 
 use crate::client::{self, Error, IncrementalFont, SubsetDefinition};
-use crate::font::RangeSet;
+use crate::font::{RangeSet, joined};
 
 #[wasm_bindgen]
 extern "C" {
@@ -33,7 +33,8 @@ fn failure(error: Error) -> String {
         Error::Limit { .. } => "limit",
         Error::NeedsBrotliDictionary => "dictionary",
     };
-    format!("{kind}\n{}\n{error}", error.url().unwrap_or_default())
+    let url = error.url().unwrap_or_default();
+    joined(&[kind, "\n", url, "\n", &error.message()])
 }
 
 /// Answers a failure of the kind "dictionary". Returns false if the data is not the dictionary.
@@ -46,7 +47,8 @@ pub fn set_brotli_dictionary(words: Vec<u8>) -> bool {
 #[wasm_bindgen]
 pub struct Extension {
     inner: client::Extension,
-    urls: std::vec::IntoIter<String>,
+    /// What the last step asked for.
+    urls: Vec<String>,
 }
 
 #[wasm_bindgen]
@@ -60,20 +62,17 @@ impl Extension {
         }
     }
 
-    /// The next of the URLs that the last step asked for.
-    #[wasm_bindgen(js_name = nextUrl)]
-    pub fn next_url(&mut self) -> Option<String> {
-        self.urls.next()
+    /// One of the URLs that the last step asked for.
+    pub fn url(&self, index: usize) -> Option<String> {
+        self.urls.get(index).cloned()
     }
 
-    /// Hands over a patch.
-    pub fn supply(&mut self, url: &str, patch: Vec<u8>) {
-        self.inner.supply(url, patch);
-    }
-
-    /// Reports that a patch could not be loaded.
-    pub fn fail(&mut self, url: &str, reason: &str) {
-        self.inner.fail(url, reason);
+    /// Hands over the patch at one of those, or with none, reports that it could not be loaded.
+    pub fn supply(&mut self, index: usize, patch: Option<Vec<u8>>) {
+        match patch {
+            Some(patch) => self.inner.supply(&self.urls[index], patch),
+            None => self.inner.fail(&self.urls[index], ""),
+        }
     }
 }
 
@@ -101,33 +100,19 @@ impl Font {
         self.target = SubsetDefinition::all();
     }
 
-    /// Makes ranges of code points the target, each given by its first and its last.
-    pub fn target(&mut self, bounds: &[u32]) {
-        let ranges = bounds.as_chunks().0.iter();
-        let ranges = ranges.map(|&[first, last]| (first, last));
-        self.target = SubsetDefinition::of_ranges(RangeSet::from_ranges(ranges.collect()));
-    }
-
-    /// Adds a layout feature to the target.
-    #[wasm_bindgen(js_name = addFeature)]
-    pub fn add_feature(&mut self, tag: &str) -> Result<(), String> {
-        self.target.add_feature(tag).map(drop).map_err(failure)
-    }
-
-    /// Adds an inclusive range of an axis to the target.
-    #[wasm_bindgen(js_name = addAxis)]
-    pub fn add_axis(&mut self, tag: &str, start: f32, end: f32) -> Result<(), String> {
-        let added = self.target.add_axis(tag, start, end);
-        added.map(drop).map_err(failure)
+    /// Sets the target. It has ranges of code points, each as its first and its last; layout
+    /// features; and ranges of axes, each as a tag, a start and an end in 16.16 form.
+    pub fn target(&mut self, bounds: &[u32], features: &[u32], axes: &[u32]) {
+        self.target = SubsetDefinition::from_numbers(bounds, features, axes);
     }
 
     /// Does the next few milliseconds of an extension, and returns whether that is complete.
-    /// Otherwise it needs the patches that `nextUrl` names, and then another step.
+    /// Otherwise it needs the patches that `url` names, and then another step.
     pub fn step(&mut self, extension: &mut Extension) -> Result<bool, String> {
         match self.inner.step(&mut extension.inner).map_err(failure)? {
             client::Step::Done => return Ok(true),
-            client::Step::Working => {}
-            client::Step::Load(urls) => extension.urls = urls.into_iter(),
+            client::Step::Working => extension.urls.clear(),
+            client::Step::Load(urls) => extension.urls = urls,
         }
         Ok(false)
     }
@@ -173,14 +158,9 @@ impl Font {
         self.inner.is_ours()
     }
 
-    /// The tag as a number, the minimum, the default and the maximum of each variation axis.
-    pub fn axes(&self) -> Vec<f64> {
-        let mut fields = Vec::new();
-        for axis in self.inner.axes().unwrap_or_default() {
-            fields.push(u32::from_be_bytes(axis.tag.to_be_bytes()).into());
-            fields.extend_from_slice(&axis.values.map(|value| value.to_f64()));
-        }
-        fields
+    /// The minimum, the default and the maximum of an axis in 16.16 form, if the font has it.
+    pub fn axis(&self, tag: u32) -> Vec<u32> {
+        self.inner.axis(tag).unwrap_or_default()
     }
 }
 

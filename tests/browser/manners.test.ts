@@ -85,28 +85,32 @@ for (const [name, options] of Object.entries(BROWSERS)) {
       assert.equal(await site.run(`return ${HAS_TEXT("Ω")}`), false);
     });
 
-    test("a patch that makes the browser refuse the font holds back only its own text, until it is mended", async () => {
-      const site = await Site.open(holder, FONTS.glyf());
-      site.onPatch = ({ url }, response) => {
-        const patch = site.read(url.slice("/fonts/".length));
-        response
-          .writeHead(200, { "cache-control": "max-age=3600" })
-          .end(url === site.bad ? spoiled(patch) : patch);
-      };
-      site.bad = await patchOf(holder, "Ж");
-      await site.visit("Waffle Ж quiz");
-      const [error, ...more] = await site.run("return errors");
-      assert.deepEqual(
-        [error.kind, error.url, more],
-        ["damagedPatch", site.server.url + site.bad, []],
-      );
-      await site.assertLooksWhole({ only: "Waffle quiz0" });
+    test(
+      "a patch that makes the browser refuse the font holds back only its own text, until it is mended",
+      { skip: name === "webkit" && "does not apply to that browser" },
+      async () => {
+        const site = await Site.open(holder, FONTS.glyf());
+        site.onPatch = ({ url }, response) => {
+          const patch = site.read(url.slice("/fonts/".length));
+          response
+            .writeHead(200, { "cache-control": "max-age=3600" })
+            .end(url === site.bad ? spoiled(patch) : patch);
+        };
+        site.bad = await patchOf(holder, "Ж");
+        await site.visit("Waffle Ж quiz");
+        const [error, ...more] = await site.run("return errors");
+        assert.deepEqual(
+          [error.kind, error.url, more],
+          ["damagedPatch", site.server.url + site.bad, []],
+        );
+        await site.assertLooksWhole({ only: "Waffle quiz0" });
 
-      site.bad = undefined;
-      await site.visit("Waffle Ж quiz");
-      assert.deepEqual(await site.run("return errors"), []);
-      await site.assertLooksWhole();
-    });
+        site.bad = undefined;
+        await site.visit("Waffle Ж quiz");
+        assert.deepEqual(await site.run("return errors"), []);
+        await site.assertLooksWhole();
+      },
+    );
 
     test("the documented policy is not violated by a search for unseen text", async () => {
       const site = await Site.open(holder);

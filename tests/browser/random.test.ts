@@ -125,8 +125,9 @@ async function scramble(seed) {
 /** Browsers do not kern across the edge of text that was inserted, until they shape it all again. */
 const SHAPE_AGAIN = `for (const display of ["none", ""]) (document.body.style.display = display), document.body.offsetWidth`;
 
-const PAGE = `${link("Usual")}${link("Icons")}<style>
-  ${rule("F", "Fine")} ${rule("V", "Variable", "font-weight: 200 900")}
+/** WebKit autohints a variable font regardless, by letters that only the usual encodings are sure to have. */
+const pageFor = (browser) => `${link("Usual")}${link("Icons")}<style>
+  ${rule("F", "Fine")} ${rule("V", browser === "webkit" ? "Usual" : "Variable", "font-weight: 200 900", "?v")}
   #top { font: 14px/16px F, monospace; --family: V; --weight: 600 } #top div { display: inline }
   </style><div id=top>Start </div>`;
 
@@ -137,7 +138,7 @@ for (const [name, options] of Object.entries(BROWSERS)) {
       // tsx wraps each function in a call of `__name`, so the page needs that too.
       test(`${name}, seed ${seed}`, () =>
         assertTwins(holder, {
-          html: PAGE,
+          html: pageFor(name),
           change: `const __name = (it) => it; await (${scramble})(${seed})`,
           after: SHAPE_AGAIN,
         }));

@@ -199,6 +199,22 @@ test("patches resolve against where the font was redirected to", async (t) => {
   assert.ok(font.covers("Жук"));
 });
 
+test("a WOFF 1 file opens as its OpenType file does, and a damaged one is refused", async () => {
+  const [woff, ttf] = ["WOFF/TTF/SourceSans3-Regular.ttf.woff", "TTF/SourceSans3-Regular.ttf"].map(
+    (it) => pathToFileURL(packageFile(`source-sans/${it}`)),
+  );
+  const glyphs = async (url) => {
+    const bytes = Buffer.from((await IncrementalFont.open(url)).bytes());
+    const record = bytes.indexOf("glyf");
+    return bytes
+      .subarray(bytes.readUInt32BE(record + 8))
+      .subarray(0, bytes.readUInt32BE(record + 12));
+  };
+  assert.ok((await glyphs(woff)).equals(await glyphs(ttf)));
+  const fetch = async () => new Response(readFileSync(woff).subarray(0, 5000));
+  await assert.rejects(IncrementalFont.open(woff, { fetch }), { kind: "font" });
+});
+
 test("a file that refers to Brotli's dictionary opens, and no other fetches it", () => {
   const other = pathToFileURL(packageFile("source-sans/WOFF2/TTF/SourceSans3-Regular.ttf.woff2"));
   const script = `

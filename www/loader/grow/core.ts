@@ -7,6 +7,7 @@ import { importer, partUrl } from "../parts.ts";
 import { clamp, EVERYTHING, type Subset, type Target } from "../subset.ts";
 import { pacer } from "../tasks.ts";
 import { type Range, toRanges } from "../unicode-range.ts";
+import type * as WoffPart from "../woff.ts";
 import { type Download, Network } from "./network.ts";
 import { loadFile } from "./retry.ts";
 
@@ -14,8 +15,8 @@ import { loadFile } from "./retry.ts";
 const NORMAL_POSITIONS: Record<string, number> = { wdth: 100, slnt: 0, ital: 0 };
 /** Enough for the directory of a font with sixty tables. */
 const DIRECTORY_BYTES = 1000;
-/** The tag, minimum, default and maximum. */
-const AXIS_FIELDS = 4;
+/** One, in the 16.16 form of the numbers in a font. */
+const FIXED_ONE = 0x10000;
 
 /** Returns a function that loads one of our own files once. After a failure it tries afresh. */
 function loader(url: () => string, use: (bytes: Download["bytes"]) => Promise<unknown>) {
@@ -62,6 +63,8 @@ const importIconNames = importer<typeof IconNamesPart>(
   () => new URL("./icon-names.js?no-inline", import.meta.url),
 );
 
+const importWoff = importer<typeof WoffPart>(() => new URL("./woff.js?no-inline", import.meta.url));
+
 /** Runs a call into the wasm, and turns its failure into ours. */
 function call<T>(fontUrl: string, action: () => T): T {
   try {
@@ -106,17 +109,22 @@ export class Core {
   readonly isOurs: boolean;
   /** With these, letters load nothing, and a target must have the keys of its icons. */
   names: IconNamesPart.IconNames | undefined;
+  /** The file that it was opened from. */
+  readonly first: Uint8Array;
   #font: wasm.Font;
   #restarts = 0;
 
-  private constructor(url: string, font: wasm.Font) {
+  private constructor(url: string, font: wasm.Font, first: Uint8Array) {
+    this.first = first;
     this.url = url;
     this.isOurs = font.isOurs();
     this.#font = font;
   }
 
-  static async open({ url, bytes }: Pick<Download, "url" | "bytes">): Promise<Core> {
-    const core = new Core(url, await decode(url, () => new wasm.Font(bytes)));
+  static async open({ url, bytes }: { url: string; bytes: Uint8Array }): Promise<Core> {
+    const isWoff = String.fromCharCode(...bytes.subarray(0, 4)) === "wOFF";
+    const file = isWoff ? await (await importWoff()).unpack(bytes).catch(() => bytes) : bytes;
+    const core = new Core(url, await decode(url, () => new wasm.Font(file)), file);
     if (hasIconNames(bytes)) {
       // If this fails, letters load every icon that they could spell, which is slower but right.
       core.names = await importIconNames()
@@ -167,29 +175,28 @@ export class Core {
     const extension = new wasm.Extension(this.#aimedAt(target));
     const pace = pacer();
     const loadErrors = new Map<string, IftError>();
+    const keep = (error: unknown) => {
+      if (error instanceof IftError) loadErrors.set(error.url, error);
+      return undefined;
+    };
     try {
       for (;;) {
-        const loads: [string, Promise<unknown>][] = [];
+        const loads: Promise<Uint8Array | undefined>[] = [];
         const isDone = await decode(this.url, () => {
           signal.throwIfAborted();
-          const next = this.#font.step(extension);
+          if (this.#font.step(extension)) return true;
           // At once, or an overlapping call could apply a patch and let go of it before we join.
-          for (let reference; (reference = extension.nextUrl()) !== undefined;) {
-            loads.push([reference, load(reference).catch((error: unknown) => error)]);
+          for (let reference; (reference = extension.url(loads.length)) !== undefined;) {
+            loads.push(load(reference).catch(keep));
           }
-          return next;
+          return false;
         });
         if (isDone) return;
-        for (const [reference, loading] of loads) {
-          const result = await loading;
-          if (result instanceof Uint8Array) extension.supply(reference, result);
-          else extension.fail(reference, messageOf(result));
-          if (result instanceof IftError) loadErrors.set(result.url, result);
-        }
+        for (const [index, loading] of loads.entries()) extension.supply(index, await loading);
         await pace();
       }
     } catch (error) {
-      // Ours also has the HTTP status.
+      // Ours has the cause.
       throw (error instanceof IftError && loadErrors.get(error.url)) || error;
     } finally {
       extension.free();
@@ -212,33 +219,47 @@ export class Core {
   #aimedAt(target: Target, more: Range[] = []): wasm.Font {
     const font = this.#font;
     if (target === EVERYTHING) font.targetAll();
-    else
-      call(this.url, () => {
-        const { codepoints } = target;
-        const ranges = toRanges(this.names?.withoutLetters(codepoints) ?? codepoints);
-        font.target(Uint32Array.from([ranges, more].flat(2)));
-        for (const tag of target.features) font.addFeature(tag);
-        for (const [tag, range] of target.axes) this.#addAxis(tag, range);
-      });
+    else {
+      const { codepoints, features, axes } = target;
+      font.target(
+        Uint32Array.from(
+          [toRanges(this.names?.withoutLetters(codepoints) ?? codepoints), more].flat(2),
+        ),
+        Uint32Array.from(features, (tag) => this.#number(tag)),
+        Uint32Array.from([...axes].flatMap(([tag, range]) => this.#segments(tag, range))),
+      );
+    }
     return font;
   }
 
-  #addAxis(tag: string, [start, end]: readonly [number, number]): void {
-    const axis = this.#axis(tag);
-    // Segments often meet at the default, and text there needs none of them.
-    if (start === end && start === (axis?.normal ?? NORMAL_POSITIONS[tag])) return;
-    this.#font.addAxis(tag, start, end);
-    // Text beyond an axis is drawn at its end. The axis may yet grow, so both are asked for.
-    if (axis) this.#font.addAxis(tag, clamp(start, axis.range), clamp(end, axis.range));
+  #number(tag: string): number {
+    if (!/^[ -~]{1,4}$/.test(tag)) {
+      throw new IftError("target", this.url, `'${tag}' is not a tag, such as smcp or wght`);
+    }
+    return Array.from(tag.padEnd(4)).reduce((sum, it) => sum * 256 + it.charCodeAt(0), 0);
   }
 
-  #axis(tag: string): { normal: number; range: [number, number] } | undefined {
-    const number = Array.from(tag).reduce((sum, letter) => sum * 256 + letter.charCodeAt(0), 0);
-    const fields = this.#font.axes();
-    for (let index = 0; index < fields.length; index += AXIS_FIELDS) {
-      const [axisTag, min = 0, normal = 0, max = 0] = fields.subarray(index);
-      if (axisTag === number) return { normal, range: [min, max] };
+  /** A range of an axis as the wasm takes it. */
+  #segments(tag: string, range: readonly [number, number]): number[] {
+    const number = this.#number(tag);
+    const [start = NaN, end = NaN] = range.map((it) =>
+      Math.round(clamp(it, [-32768, 32767]) * FIXED_ONE),
+    );
+    if (!(start <= end)) {
+      throw new IftError(
+        "target",
+        this.url,
+        `the range of '${tag}' must run from a number to one no lower`,
+      );
     }
-    return undefined;
+    const [min, normal = (NORMAL_POSITIONS[tag] ?? NaN) * FIXED_ONE, max = 0] = Int32Array.from(
+      this.#font.axis(number),
+    );
+    // Segments often meet at the default, and text there needs none of them.
+    if (start === end && start === normal) return [];
+    // Text beyond an axis is drawn at its end. The axis may yet grow, so both are asked for.
+    const drawn =
+      min === undefined ? [] : [number, clamp(start, [min, max]), clamp(end, [min, max])];
+    return [number, start, end, ...drawn];
   }
 }

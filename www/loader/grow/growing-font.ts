@@ -47,8 +47,6 @@ export class GrowingFont {
   /** How many calls of `extend` are under way. */
   extensions = 0;
   readonly #core: Core;
-  /** The file that the font was opened from. */
-  readonly #first: Uint8Array<ArrayBuffer>;
   readonly #patches: Patches;
   readonly #options: Options;
   readonly #lifetime = new AbortController();
@@ -56,9 +54,8 @@ export class GrowingFont {
   #snapshots: Snapshots | undefined;
   #repairing: Promise<IftError | undefined> | undefined;
 
-  private constructor(core: Core, first: Download["bytes"], network: Network, options: Options) {
+  private constructor(core: Core, network: Network, options: Options) {
     this.#core = core;
-    this.#first = first;
     // A name that had letters in two faces would show as those letters.
     this.ready = toSubset(core.names?.letters ?? "");
     this.#patches = new Patches(network, core.url, core.isOurs);
@@ -78,8 +75,7 @@ export class GrowingFont {
       await wasm;
       await nextTask();
       signal.throwIfAborted();
-      const first = { ...file, ...earlier };
-      const font = new GrowingFont(await Core.open(first), first.bytes, network, options);
+      const font = new GrowingFont(await Core.open({ ...file, ...earlier }), network, options);
       // Features stay behind, or all new text would load their glyphs too.
       if (earlier) font.admit({ ...NOTHING, axes: earlier.style.axes });
       return font;
@@ -238,19 +234,20 @@ export class GrowingFont {
   }
 
   async #repair(reason: string): Promise<IftError | undefined> {
-    const wanted = this.ready;
     const refusal = await this.#options.refusal();
-    const scratch = await Core.open({ url: this.core.url, bytes: this.#first });
-    const found = await refusal?.leaveOutRefused(scratch, this.#first, wanted, this.#patches);
-    scratch.free();
-    if (!found) return undefined;
-    const faults = found.urls.map((url) => new IftError("damagedPatch", url, reason));
-    for (const fault of faults) this.#patches.bad.set(fault.url, fault);
-    this.core.restart(found.bytes);
+    const scratch = await Core.open({ url: this.core.url, bytes: this.core.first });
+    const fault = await refusal?.leaveOutRefused(
+      this.core,
+      scratch,
+      this.ready,
+      this.#patches,
+      (url) => new IftError("damagedPatch", url, reason),
+    );
+    if (!fault) return undefined;
     const asked = this.ready;
     for (const codepoint of asked.codepoints) this.#withheld.add(codepoint);
     this.ready = NOTHING;
     await this.#salvage(asked);
-    return faults[0];
+    return fault;
   }
 }

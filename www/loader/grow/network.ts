@@ -36,6 +36,7 @@ const DEFAULT_TIMEOUT_MS = 10_000;
 /** Above HTTP/2's usual number of streams, and below where browsers start to refuse requests. */
 const MAX_OPEN_REQUESTS = 256;
 const MAX_FILE_MIB = 256;
+const SMALL_BYTES = 16_000;
 
 export class Network {
   readonly #options: NetworkOptions;
@@ -101,9 +102,22 @@ export class Network {
     const response = await fetch(url, { ...init, mode: "cors", signal });
     if (!response.ok) throw new IftError("load", url, `HTTP ${response.status}`, response.status);
 
+    this.#lastArrival = performance.now();
+    const { headers } = response;
+    // A page can have hundreds of patches, and one read of each takes half the time of a stream.
+    const isSmall =
+      Number(headers.get("content-length") ?? NaN) < SMALL_BYTES &&
+      !headers.has("content-encoding");
+    const bytes = isSmall
+      ? new Uint8Array(await response.arrayBuffer())
+      : await this.#readStream(url, response);
+    return { url: response.redirected ? response.url : url, bytes, headers };
+  }
+
+  async #readStream(url: string, { body }: Response): Promise<Download["bytes"]> {
     const chunks: Uint8Array[] = [];
     let length = 0;
-    const reader = response.body?.getReader();
+    const reader = body?.getReader();
     for (let chunk; (chunk = (await reader?.read())?.value);) {
       this.#lastArrival = performance.now();
       chunks.push(chunk);
@@ -114,6 +128,6 @@ export class Network {
     }
     const bytes = new Uint8Array(length);
     for (const chunk of chunks.reverse()) bytes.set(chunk, (length -= chunk.length));
-    return { url: response.redirected ? response.url : url, bytes, headers: response.headers };
+    return bytes;
   }
 }

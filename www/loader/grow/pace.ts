@@ -1,18 +1,17 @@
 // Spaces out the faces of a font whose text keeps coming, since each lays the page out again.
 
-import { nextTask } from "../tasks.ts";
+import { clamp } from "../subset.ts";
 
 /** This many faces in a row come at once, as for a page that loads or a word that is typed. */
 const FREE_FACES = 3;
 /** After those, the page gets this many times as long as a face takes it, within bounds. */
 const PAUSE_OVER_COST = 16;
-const SHORTEST_PAUSE_MS = 150;
-const LONGEST_PAUSE_MS = 1500;
+const PAUSES_MS = [150, 1500] as const;
 /** A row ends when no new text has come for this long after its pause. */
 const QUIET_MS = 1000;
 
 export function newPace() {
-  let [row, lastStart, pause] = [0, -Infinity, SHORTEST_PAUSE_MS];
+  let [row, lastStart, pause] = [0, -Infinity, PAUSES_MS[0] as number];
   return {
     isStreaming: () => row > FREE_FACES,
 
@@ -29,13 +28,11 @@ export function newPace() {
 
     endRow: () => (row = 0),
 
-    /** Times the frame after a face that took some milliseconds to make. */
+    /** Times the layout for a face that took some milliseconds to make. The page would do it anyway. */
     measure(making: number): void {
-      const end = (start: number) => {
-        const cost = making + performance.now() - start;
-        pause = Math.min(Math.max(cost * PAUSE_OVER_COST, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS);
-      };
-      requestAnimationFrame(() => void nextTask().then(end.bind(null, performance.now())));
+      const start = performance.now() - making;
+      if (row >= FREE_FACES) document.documentElement.getBoundingClientRect();
+      pause = clamp((performance.now() - start) * PAUSE_OVER_COST, PAUSES_MS);
     },
   };
 }

@@ -1,6 +1,7 @@
 // Finds the patches for which the browser refuses a font. Such a patch applies without a fault, so
 // only the browser can tell, by being handed the font with fewer and fewer patches.
 
+import type { IftError } from "../error.ts";
 import { EVERYTHING, type Subset } from "../subset.ts";
 import { succeeds } from "../tasks.ts";
 import type { Core } from "./core.ts";
@@ -10,15 +11,16 @@ import type { Patches } from "./patches.ts";
 const MAX_SEARCHES = 4;
 
 /**
- * Extends `first` for a subset with all the patches that have arrived but those at fault. Gives
- * nothing if no patch is. `scratch` is a font to work with.
+ * Builds a font again for a subset, with all the patches that have arrived but those at fault, which
+ * it marks as bad. Gives the first one's error, if there is one. It works in `scratch`, and frees that.
  */
 export async function leaveOutRefused(
+  core: Core,
   scratch: Core,
-  first: Uint8Array,
   subset: Subset,
   patches: Patches,
-): Promise<{ bytes: Uint8Array; urls: string[] } | undefined> {
+  blame: (url: string) => IftError,
+): Promise<IftError | undefined> {
   const user = {};
   /** The font with some patches, if the browser takes it. */
   const build = async (urls: string[]) => {
@@ -26,7 +28,7 @@ export async function leaveOutRefused(
       urls.includes(new URL(reference, scratch.url).href)
         ? patches.load(reference, user, 0)
         : Promise.reject(new Error("left out"));
-    scratch.restart(first);
+    scratch.restart(core.first);
     await succeeds(scratch.extend(subset, load, new AbortController().signal));
     const bytes = scratch.bytes(EVERYTHING);
     return (await succeeds(new FontFace("probe", bytes).load())) && bytes;
@@ -50,5 +52,9 @@ export async function leaveOutRefused(
     urls.push(...suspects.splice(0, 1));
   }
   patches.release(user);
-  return bytes && urls.length > 0 ? { bytes, urls: [...urls, ...suspects] } : undefined;
+  scratch.free();
+  if (!bytes || urls.length === 0) return undefined;
+  core.restart(bytes);
+  for (const url of [...urls, ...suspects]) patches.bad.set(url, blame(url));
+  return patches.bad.get(urls[0] ?? "");
 }

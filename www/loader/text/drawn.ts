@@ -150,7 +150,11 @@ export function readerOf(
       style = "decimal",
       quote,
     ] of content.matchAll(CONTENT)) {
-      text += unquote(string ?? separator) + ((attribute && element.getAttribute(attribute)) ?? "");
+      // WebKit shapes each part alone, and the others shape all as one.
+      const part =
+        unquote(string ?? separator) + ((attribute && element.getAttribute(attribute)) ?? "");
+      write(part);
+      text += part;
       if (counter) writeCounter(style, write, element);
       if (quote && computed.quotes !== "auto") write(strings(computed.quotes));
       else if (quote)
