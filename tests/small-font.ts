@@ -49,3 +49,21 @@ export function withDamagedBitmaps(font) {
   }
   return Buffer.concat([directory, ...tables.map(([, data]) => data)]);
 }
+
+/** Joins plain fonts into a collection, moving each one's table offsets. */
+export function collection(paths) {
+  const fonts = paths.map((path) => readFileSync(path));
+  const header = Buffer.alloc(12 + 4 * fonts.length);
+  header.write("ttcf\0\x01\0\0", "latin1");
+  header.writeUInt32BE(fonts.length, 8);
+  let start = header.length;
+  fonts.forEach((font, face) => {
+    header.writeUInt32BE(start, 12 + 4 * face);
+    for (let table = 0; table < font.readUInt16BE(4); table++) {
+      const field = 20 + 16 * table;
+      font.writeUInt32BE(font.readUInt32BE(field) + start, field);
+    }
+    start += font.length;
+  });
+  return Buffer.concat([header, ...fonts]);
+}

@@ -1,4 +1,5 @@
-// The inspector from drop to download: its time beside woff2_compress, its stalls and its memory.
+// The inspector from drop to download: its time beside woff2_compress, its stalls and its memory,
+// and then the time to verify.
 
 import { execFileSync } from "node:child_process";
 import { copyFileSync, readFileSync } from "node:fs";
@@ -7,8 +8,12 @@ import type { Browser } from "puppeteer-core";
 import { launch } from "../../scripts/lib/browser.ts";
 import { NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { systemFont } from "../../scripts/lib/needs.ts";
+import { packageFile } from "../../scripts/lib/paths.ts";
 import { InspectorPage } from "../../tests/browser/inspector-page.ts";
 
+const AMIRI = ["400Regular", "400Regular_Italic", "700Bold", "700Bold_Italic"].map((face) =>
+  packageFile(`@expo-google-fonts/amiri/${face}/Amiri_${face}.ttf`),
+);
 const NOTO_SANS_CJK = systemFont("NotoSansCJK-Regular.ttc");
 
 /** Tasks of under 50 ms are not reported, so 0 means that there was none longer. */
@@ -35,15 +40,15 @@ async function peakMegabytes(browser: Browser): Promise<number> {
 }
 
 /** Each font gets a new browser, so that nothing is compiled or allocated beforehand. */
-async function measure(font: string, compare: boolean) {
+async function measure(fonts: string[], compare: boolean) {
   const browser = await launch();
   const inspector = await InspectorPage.open(browser);
   try {
     await inspector.page.evaluate(WATCH_MAIN_THREAD);
     const ours = await seconds(async () => {
-      await inspector.drop(font);
+      await inspector.drop(...fonts);
       await inspector.see("Download");
-      await inspector.download();
+      await inspector.download(fonts.length > 1 ? `Download all ${fonts.length}` : undefined);
     });
     const row = {
       "drop to download, s": Number(ours.toFixed(1)),
@@ -54,11 +59,25 @@ async function measure(font: string, compare: boolean) {
     };
     if (!compare) return row;
 
+    await inspector.show("Verify");
+    const verifying = await seconds(async () => {
+      await inspector.click("Run verification");
+      await inspector.see("Passed");
+    });
+
     // It writes beside its input.
     const copy = join(inspector.folder, "font.ttf");
-    copyFileSync(font, copy);
-    const theirs = await seconds(() => execFileSync("woff2_compress", [copy], { stdio: "ignore" }));
-    return { ...row, "time over woff2_compress's": Number((ours / theirs).toFixed(2)) };
+    const theirs = await seconds(() => {
+      for (const font of fonts) {
+        copyFileSync(font, copy);
+        execFileSync("woff2_compress", [copy], { stdio: "ignore" });
+      }
+    });
+    return {
+      ...row,
+      "time over woff2_compress's": Number((ours / theirs).toFixed(2)),
+      "verifying one face, s": Number(verifying.toFixed(1)),
+    };
   } finally {
     await inspector.close();
     await browser.close();
@@ -67,6 +86,7 @@ async function measure(font: string, compare: boolean) {
 
 console.log("\nThe inspector in Chromium, with default options");
 console.table({
-  "Noto Sans JP": await measure(NOTO_SANS_JP, true),
-  "Noto Sans CJK, face 0": await measure(NOTO_SANS_CJK, false),
+  "Noto Sans JP": await measure([NOTO_SANS_JP], true),
+  "Amiri, four faces": await measure(AMIRI, true),
+  "Noto Sans CJK, face 0": await measure([NOTO_SANS_CJK], false),
 });

@@ -2,10 +2,10 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
-import { unzipSync } from "fflate";
+import { packageFile } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 import { serve } from "../../scripts/lib/server.ts";
 import { smallSourceSans } from "../small-font.ts";
@@ -16,14 +16,7 @@ const FONTS = ["Bold", "It", "Regular"].map((it) => smallSourceSans(`TTF/SourceS
 const NAMES = ["SourceSans3-Bold", "SourceSans3-Italic", "SourceSans3"];
 const holder = useBrowser("chromium");
 
-async function open(t) {
-  const inspector = await InspectorPage.open(holder.browser);
-  t.after(async () => {
-    await inspector.close();
-    assert.deepEqual(inspector.crashes, []);
-  });
-  return inspector;
-}
+const open = (t) => InspectorPage.during(t, holder.browser);
 
 const listed = ({ page }) =>
   page.$$eval(".family strong", (all) => all.map((it) => it.textContent));
@@ -36,13 +29,7 @@ test("a dropped family becomes one ZIP, whose page shows each face as its whole 
   await inspector.see("notes.ttf is left out");
   assert.deepEqual(await listed(inspector), NAMES);
 
-  const site = join(inspector.folder, "site");
-  for (const [path, bytes] of Object.entries(
-    unzipSync(await inspector.download("Download all 3")),
-  )) {
-    mkdirSync(dirname(join(site, path)), { recursive: true });
-    writeFileSync(join(site, path), bytes);
-  }
+  const site = await inspector.unpackDownload("Download all 3");
   execFileSync(command, ["encode", ...FONTS, "-o", join(site, "expected")], { stdio: "pipe" });
   const combined = (folder) => readFileSync(join(site, folder, "fonts.css"), "utf8");
   assert.equal(combined("fonts"), combined("expected"));
@@ -73,6 +60,25 @@ test("a folder of several encodings opens them all, each with its own source", a
   await inspector.drop(folder);
   await inspector.see("The source font, fonts/source-0.ttf");
   assert.deepEqual(await listed(inspector), NAMES);
-  await inspector.page.click(".family button:last-child");
+  await inspector.page.click(".family li:last-child button");
   await inspector.see("The source font, fonts/source-2.ttf");
+});
+
+test("a family gets one verdict, which counts the loader once", async (t) => {
+  const faces = ["400Regular", "700Bold", "400Regular_Italic"].map((it) =>
+    packageFile(`@expo-google-fonts/roboto/${it}/Roboto_${it}.ttf`),
+  );
+  const inspector = await open(t);
+  const args = ["encode", ...faces, "-o", inspector.folder, "--json"];
+  const reports = JSON.parse(execFileSync(command, args, { stdio: "pipe" }));
+  const sum = (of) => reports.reduce((all, report) => all + of(report), 0);
+  const visit = reports[0].loader.bytes + sum((it) => it.expectedVisit.bytes);
+  const share = Math.round((100 * visit) / sum((it) => it.wholeWoff2Bytes));
+
+  await inspector.drop(...faces);
+  await inspector.see(
+    `A first visit that uses all 3 faces loads about ${share}% of the whole fonts`,
+  );
+  await inspector.see("assumes a server that compresses");
+  assert.doesNotMatch(await inspector.text(), /plain WOFF2 would serve better: it is/);
 });

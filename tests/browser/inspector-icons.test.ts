@@ -14,20 +14,11 @@ after(() => browser.close());
 
 /** Encodes a font, and types a text into the page that tries it. */
 async function tryText(t, font, text) {
-  const inspector = await InspectorPage.open(browser);
-  t.after(() => inspector.close());
+  const inspector = await InspectorPage.during(t, browser);
   await inspector.drop(font);
   await inspector.see("in an initial font of");
   await inspector.show("Try it");
-  // Pasted whole, since typing an emoji over a sample of emoji does not always arrive.
-  await inspector.page.$eval(
-    "textarea.large",
-    (field, value) => {
-      field.value = value;
-      field.dispatchEvent(new Event("input", { bubbles: true }));
-    },
-    text,
-  );
+  await inspector.fill("Text of the page", text);
   await inspector.page.waitForSelector(`[aria-label="Extended font: ${text}"]`);
   await inspector.settled();
   await inspector.see("Identical");
@@ -38,6 +29,25 @@ test("a name loads its icon and no other", async (t) => {
   const inspector = await tryText(t, smallSymbols(), "note_add");
   // The initial font, and one patch.
   assert.match(await inspector.page.evaluate("document.body.innerText"), /makes 2 requests/);
+});
+
+test("a space that an icon font lacks is blank, and black icons show on a dark page", async (t) => {
+  const text = "home home";
+  const inspector = await tryText(
+    t,
+    packageFile("material-icons/iconfont/material-icons-two-tone.woff2"),
+    text,
+  );
+  await inspector.page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
+  const line = await inspector.page.$(`[aria-label="Extended font: ${text}"]`);
+  const ink = await line.$$eval("g > :is(path, image)", (all) =>
+    all.map((it) => it.getBBox().width > 0),
+  );
+  assert.deepEqual(ink, [true, false, true]);
+
+  const { data } = PNG.sync.read(Buffer.from(await line.screenshot()));
+  const reds = data.filter((_, index) => index % 4 === 0);
+  assert.ok(reds.filter((it) => it > 240).length > reds.length / 2 && reds.some((it) => it < 20));
 });
 
 const BUNGEE = packageFile("@expo-google-fonts/bungee-spice/400Regular/BungeeSpice_400Regular.ttf");

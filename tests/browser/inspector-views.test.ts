@@ -1,12 +1,13 @@
 // Walks through the inspector's options and views, checking each with axe-core and at a phone's width.
 
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import axe from "axe-core";
 import { launch } from "../../scripts/lib/browser.ts";
 import { packageFile } from "../../scripts/lib/paths.ts";
+import { collection } from "../small-font.ts";
 import { InspectorPage } from "./inspector-page.ts";
 
 const FONTS = [
@@ -45,23 +46,6 @@ async function assertAccessible() {
   }
 }
 
-/** Joins plain fonts into a collection, moving each one's table offsets. */
-function collection(fonts) {
-  const header = Buffer.alloc(12 + 4 * fonts.length);
-  header.write("ttcf\0\x01\0\0", "latin1");
-  header.writeUInt32BE(fonts.length, 8);
-  let start = header.length;
-  fonts.forEach((font, face) => {
-    header.writeUInt32BE(start, 12 + 4 * face);
-    for (let table = 0; table < font.readUInt16BE(4); table++) {
-      const field = 20 + 16 * table;
-      font.writeUInt32BE(font.readUInt32BE(field) + start, field);
-    }
-    start += font.length;
-  });
-  return Buffer.concat([header, ...fonts]);
-}
-
 test("the welcome and the dialog", async () => {
   await assertAccessible();
   await inspector.click("Open an encoding");
@@ -75,16 +59,17 @@ test("the welcome and the dialog", async () => {
 
 test("a collection offers its faces, and a condition is in words", async () => {
   const path = join(inspector.folder, "two.ttc");
-  writeFileSync(path, collection(FONTS.map((font) => readFileSync(packageFile(font)))));
+  writeFileSync(path, collection(FONTS.map(packageFile)));
   await inspector.choose(path);
   await inspector.see("Roboto Flex Regular");
-  await page.evaluate(() => document.querySelector(".busy button")?.click());
+  // The choice is there during the first face's encoding as well as after it.
+  await inspector.fill("Face", "1");
+  await inspector.see("Roboto Flex\n");
   await inspector.click("Options");
   await inspector.fill("Segment size", "1");
   await assertAccessible();
-  await inspector.fill("Face", "1");
-  await inspector.see("Roboto Flex\n");
-  await inspector.click("Options (1 set)");
+  await inspector.click("Encode again");
+  await inspector.see("Options (1 set)");
 
   await inspector.show("Glyph patches");
   await inspector.fill("Find", "fi");
@@ -136,7 +121,7 @@ test("a plan file is compiled, and its graph can be walked by keyboard", async (
   await inspector.click("Options (1 set)");
   await inspector.fill("Jump ahead", "2");
   await inspector.fill("Prefetch lists", "true");
-  await (await page.$("fieldset:last-of-type input[type=file]")).uploadFile(path);
+  await inspector.choose(path, "Use a plan file");
   await inspector.click("Encode again");
   await inspector.show("Patch graph");
   await inspector.see("4 nodes and 5 edges");

@@ -2,16 +2,13 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
-import { unzipSync, zipSync } from "fflate";
-import { encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
 import { needs } from "../../scripts/lib/needs.ts";
 import { packageFile, shared } from "../../scripts/lib/paths.ts";
 import { command } from "../../scripts/lib/rust.ts";
 import { serve } from "../../scripts/lib/server.ts";
-import { smallSourceSans } from "../small-font.ts";
 import { InspectorPage } from "./inspector-page.ts";
 import { useBrowser } from "./site.ts";
 
@@ -20,28 +17,11 @@ const ROBOTO = join(shared, "reference/roboto/encoding");
 const needsRoboto = needs({ shared: "reference" });
 const holder = useBrowser("chromium");
 
-async function open(t, folders, query) {
-  const inspector = await InspectorPage.open(holder.browser, folders, query);
-  t.after(async () => {
-    await inspector.close();
-    assert.deepEqual(inspector.crashes, []);
-  });
-  return inspector;
-}
+const open = (t, ...args) => InspectorPage.during(t, holder.browser, ...args);
 
 const initialFont = (folder) => readdirSync(folder).find((name) => name.endsWith(".woff2"));
 const report = (...args) =>
   JSON.parse(execFileSync(command, [...args, "--json"], { encoding: "utf8" }));
-
-/** Downloads the ZIP, unpacks it and gives its folder. */
-async function unpackDownload(inspector) {
-  const site = join(inspector.folder, "site");
-  for (const [path, bytes] of Object.entries(unzipSync(await inspector.download()))) {
-    mkdirSync(dirname(join(site, path)), { recursive: true });
-    writeFileSync(join(site, path), bytes);
-  }
-  return site;
-}
 
 /** Opens a ZIP's example page from a folder of a static server, once its font has loaded. */
 async function visitExample(t, inspector, site) {
@@ -59,7 +39,7 @@ test("a dropped font becomes a ZIP whose example page renders as the whole font 
   inspector.page.on("request", (request) => requests.push(request));
   await inspector.drop(FONT);
   await inspector.see("A plain WOFF2 would serve this font better");
-  const site = await unpackDownload(inspector);
+  const site = await inspector.unpackDownload();
   const own = (request) =>
     request.method() === "GET" && request.url().startsWith(`${inspector.server.url}/inspector/`);
   assert.ok(requests.length > 0 && requests.every(own), "nothing is sent anywhere");
@@ -81,17 +61,20 @@ test("a dropped font becomes a ZIP whose example page renders as the whole font 
   );
   assert.ok(Buffer.from(incremental).equals(await sample.screenshot()), "the pixels are the same");
 
-  const extended = (folder, target) => {
-    const output = join(inspector.folder, "extended.ttf");
-    report("extend", join(folder, initialFont(folder)), "-o", output, ...target);
-    return readFileSync(output);
+  // The lines to paste hold in any folder of the site.
+  await inspector.page.bringToFront();
+  await inspector.fill("Where you put them", "some/folder");
+  const [lines, css] = await inspector.texts("pre");
+  server.intercept = (request, response, next) => {
+    if (request.url !== "/blog/post/") return next();
+    const html = `<meta charset="utf-8">${lines}<p style='${css}'>Ζεύς</p>`;
+    response.writeHead(200, { "content-type": "text/html" }).end(html);
   };
-  for (const target of [["--text=Ζεύς", "--feature=pnum"], ["--all"]]) {
-    const same = extended(join(site, "fonts"), target).equals(
-      extended(encode(FONT).folder, target),
-    );
-    assert.ok(same, `the worker's and the command's encodings agree for ${target}`);
-  }
+  // Another profile has not kept the font.
+  const patch = holder.page.waitForResponse(
+    (it) => /\.ift\w*$/.test(it.url()) && it.status() < 400,
+  );
+  await Promise.all([patch, holder.page.goto(`${server.url}/blog/post/`)]);
 });
 
 test("the reference Roboto's graph and path match its patch maps", needsRoboto, async (t) => {
@@ -177,82 +160,6 @@ test("the reference Roboto's graph and path match its patch maps", needsRoboto, 
   });
 });
 
-test("verification passes on a good encoding and fails on a broken one", async (t) => {
-  const inspector = await open(t);
-  const folder = join(inspector.folder, "encoding");
-
-  cpSync(encode(FONT).folder, folder, { recursive: true });
-  cpSync(FONT, join(folder, "source.ttf"));
-  await inspector.drop(folder);
-  await inspector.see("The source font, encoding/source.ttf");
-  await inspector.show("Verify");
-  await inspector.click("Run verification");
-  await inspector.see("Passed");
-
-  const [{ url }] = report("inspect", join(folder, initialFont(folder))).glyphPatchSets[0].patches;
-  rmSync(join(folder, url));
-  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((it) =>
-    it.isFile(),
-  );
-  const paths = files.map(({ parentPath, name }) => join(parentPath, name));
-  const entries = paths.map((path) => [path.slice(folder.length + 1), readFileSync(path)]);
-  writeFileSync(`${folder}.zip`, zipSync(Object.fromEntries(entries)));
-  await inspector.choose(`${folder}.zip`);
-  await inspector.page.waitForSelector(".banner.good", { hidden: true });
-  await inspector.click("Run verification");
-  await inspector.see("Failed");
-  assert.ok((await inspector.texts(".failures li")).some((failure) => failure.includes(url)));
-});
-
-test("cancelling and bad input leave the last result in use", async (t) => {
-  const inspector = await open(t);
-  const { page, server } = inspector;
-  const write = (name, content) => {
-    writeFileSync(join(inspector.folder, name), content);
-    return join(inspector.folder, name);
-  };
-  await inspector.drop(encode(FONT).folder);
-  await inspector.see("Roboto Flex");
-  await inspector.show("Try it");
-  const stillWorks = async (text) => {
-    await inspector.fill("Text of the page", text);
-    await page.waitForSelector(`[aria-label="Extended font: ${text}"]`);
-    assert.equal(await page.$eval("h1", (heading) => heading.textContent), "Roboto Flex");
-  };
-
-  await inspector.choose(NOTO_SANS_JP);
-  await inspector.see("Font NotoSansJP");
-  const stopped = new Promise((resolve) => page.once("workerdestroyed", resolve));
-  await inspector.click("Cancel");
-  await stopped;
-  assert.equal(await page.$("progress"), null);
-  await stillWorks("cancelled");
-
-  const small = smallSourceSans("TTF/SourceSans3-Regular.ttf");
-  const dying = (request, response, next) => {
-    if (!request.url.endsWith("/worker.js")) return next();
-    response.writeHead(200, { "content-type": "text/javascript" }).end("throw new RangeError()");
-  };
-  for (const [file, message, intercept] of [
-    [write("notes.ttf", "These are my notes."), /not an OpenType/],
-    [write("empty.otf", ""), /not an OpenType/],
-    [write("cut.ttf", readFileSync(FONT).subarray(0, 5000)), /cut off/],
-    [write("bad.zip", "PK"), /ZIP cannot be read/],
-    [FONT, /worker stopped/, dying],
-  ]) {
-    server.intercept = intercept;
-    await inspector.choose(file);
-    const alert = await page.waitForSelector(".job [role=alert]");
-    assert.match(await alert.evaluate((element) => element.textContent), message);
-    await inspector.click("Dismiss");
-  }
-  server.intercept = undefined;
-  await stillWorks("failed");
-  await inspector.choose(small);
-  await inspector.see("Source Sans 3");
-  assert.equal(await page.$eval("h1", (heading) => heading.textContent), "Source Sans 3");
-});
-
 test("a font's name stays text, in the inspector and in the example page", async (t) => {
   const [family, markup] = ["Roboto Flex", "</style><u>"];
   const utf16 = (text) => Buffer.from(text, "utf16le").swap16().toString("latin1");
@@ -262,7 +169,7 @@ test("a font's name stays text, in the inspector and in the example page", async
   await inspector.choose(join(inspector.folder, "<u>.ttf"));
   await inspector.see("Download");
 
-  const example = await visitExample(t, inspector, await unpackDownload(inspector));
+  const example = await visitExample(t, inspector, await inspector.unpackDownload());
   for (const page of [inspector.page, example.page]) {
     assert.equal(await page.$eval("h1", (heading) => heading.textContent), markup);
     assert.equal(await page.$("u"), null);

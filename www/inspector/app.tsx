@@ -1,33 +1,44 @@
-// The frame of the page: the header, the job under way, and the welcome or the project.
+// The frame of the page: the header, the job under way, and the welcome or the result.
 
 import { useEffect, useRef } from "preact/hooks";
 import { useDrop, withPaths } from "./drop.ts";
 import { FileButton } from "./parts/file-button.tsx";
 import { JobStatus } from "./parts/job-status.tsx";
 import { SAMPLES } from "./samples.ts";
+import { type Served, SERVED_ID } from "./served.ts";
 import { type Session, useSession } from "./session.ts";
 import { Family } from "./views/family.tsx";
+import { LeftoverFiles } from "./views/leftover-files.tsx";
 import { OpenDialog } from "./views/open-dialog.tsx";
 import { SettingsForm } from "./views/settings-form.tsx";
 import { Welcome } from "./views/welcome.tsx";
 import { Workspace } from "./views/workspace.tsx";
 
-/** Lets a link to the inspector name what to show. */
-function followLink(session: Session): void {
+/** Only where `iftkit open` serves the page. */
+const served = JSON.parse(
+  document.getElementById(SERVED_ID)?.textContent ?? "null",
+) as Served | null;
+const samples = SAMPLES.filter(({ id }) => served?.samples.includes(id) ?? true);
+
+/** Shows what a link to the inspector names, or else what the command was given. */
+function openAtStart(session: Session): void {
   const query = new URLSearchParams(location.search);
-  const sample = SAMPLES.find(({ id }) => id === query.get("sample"));
+  const sample = samples.find(({ id }) => id === query.get("sample"));
   const url = query.get("url");
-  if (sample) session.encodeSample(sample);
-  else if (url) session.open(url, url);
+  if (sample) session.openSample(sample);
+  else if (url) session.openUrl(url);
+  else if (served?.files.length) {
+    session.open(served.files.map(({ path, url }) => ({ path, location: url })));
+  }
 }
 
 export function App() {
   const session = useSession();
-  const { project, font, job } = session;
-  const dragging = useDrop(session.takeFiles);
+  const { result, project, job } = session;
+  const dragging = useDrop(session.open);
   const fontInput = useRef<HTMLInputElement>(null);
   const dialog = useRef<HTMLDialogElement>(null);
-  useEffect(() => followLink(session), []);
+  useEffect(() => openAtStart(session), []);
   const showDialog = () => dialog.current?.showModal();
 
   return (
@@ -40,33 +51,43 @@ export function App() {
         <FileButton
           pick="files"
           inputRef={fontInput}
-          onFiles={(files) => session.takeFiles(withPaths(files))}
+          onFiles={(files) => session.open(withPaths(files))}
         >
           Encode a font
         </FileButton>
         <button onClick={showDialog}>Open an encoding</button>
       </header>
       <main>
-        {font && <SettingsForm session={session} />}
-        <JobStatus job={job} />
-        {session.projects.length > 1 && <Family session={session} />}
-        {project ? (
-          <Workspace project={project} onSource={session.setSource} />
+        <JobStatus
+          job={job}
+          unchanged={result && `The page still shows the last result, of ${result.name}.`}
+        />
+        {result && project ? (
+          <>
+            {result.output && (
+              <SettingsForm session={session} result={result} applied={result.output.settings} />
+            )}
+            <LeftoverFiles leftovers={result} onEncode={session.encodeSpare} />
+            {result.projects.length > 1 && <Family session={session} result={result} />}
+            <Workspace result={result} project={project} onSource={session.setSource} />
+          </>
         ) : (
           <Welcome
+            samples={samples}
             onChoose={() => fontInput.current?.click()}
             onOpen={showDialog}
-            onSample={session.encodeSample}
+            onSample={session.openSample}
           />
         )}
-        <OpenDialog dialogRef={dialog} onOpen={session.open} />
+        <OpenDialog dialogRef={dialog} session={session} />
         {dragging && (
           <div class="drop-cover">Drop a font, a family, or an encoding’s folder or ZIP</div>
         )}
       </main>
       <footer>
         Everything runs in this page. Your fonts never leave your machine.{" "}
-        <a href="https://www.w3.org/TR/IFT/">Read the specification</a>
+        <a href="https://www.w3.org/TR/IFT/">Read the specification</a> ·{" "}
+        <a href="licences.txt">Licences</a>
       </footer>
     </>
   );

@@ -1,10 +1,10 @@
 // Files and folders that are dropped anywhere on the page.
 
 import { useEffect, useState } from "preact/hooks";
-import type { FolderFile } from "./project.ts";
+import type { GivenFile } from "./project.ts";
 
 /** Hands over what is dropped, and says whether files are being dragged over the page. */
-export function useDrop(onFiles: (files: FolderFile[]) => void): boolean {
+export function useDrop(onFiles: (files: GivenFile[]) => void): boolean {
   const [dragging, setDragging] = useState(false);
   useEffect(() => {
     const listening = new AbortController();
@@ -27,30 +27,30 @@ export function useDrop(onFiles: (files: FolderFile[]) => void): boolean {
   return dragging;
 }
 
-export function withPaths(files: readonly File[]): FolderFile[] {
-  return files.map((file) => ({ path: file.webkitRelativePath || file.name, file }));
+export function withPaths(files: readonly File[]): GivenFile[] {
+  return files.map((file) => ({ path: file.webkitRelativePath || file.name, location: file }));
 }
 
-async function droppedFiles({ items, files }: DataTransfer): Promise<FolderFile[]> {
+async function droppedFiles({ items, files }: DataTransfer): Promise<GivenFile[]> {
   const entries = Array.from(items).flatMap((item) => item.webkitGetAsEntry() ?? []);
   const plain = withPaths(Array.from(files));
   if (!entries.some((entry) => entry.isDirectory)) return plain;
   return (await Promise.all(entries.map(filesUnder))).flat();
 }
 
-/** What cannot be read is left out, and so is reported later as a patch that is missing. */
-async function filesUnder(entry: FileSystemEntry): Promise<FolderFile[]> {
+/** A file that cannot be read is given as an empty one, so that it is still named. */
+async function filesUnder(entry: FileSystemEntry): Promise<GivenFile[]> {
   if (entry.isFile) {
     const path = entry.fullPath.slice(1);
     return new Promise((resolve) => {
       (entry as FileSystemFileEntry).file(
-        (file) => resolve([{ path, file }]),
-        () => resolve([]),
+        (file) => resolve([{ path, location: file }]),
+        () => resolve([{ path, location: new Blob() }]),
       );
     });
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
-  const found: FolderFile[] = [];
+  const found: GivenFile[] = [];
   // A folder is listed a batch at a time.
   for (;;) {
     const batch = await new Promise<FileSystemEntry[]>((resolve) => {

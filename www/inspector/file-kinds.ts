@@ -14,6 +14,10 @@ export function kindByName(path: string): FileKind | undefined {
   return KINDS.find(([, ending]) => ending.test(path))?.[0];
 }
 
+export function fileNameIn(url: string): string {
+  return url.replace(/[?#].*/, "").replace(/.*\/(?=.)/, "");
+}
+
 export function signatureOf(file: Uint8Array): string {
   return String.fromCharCode(...file.subarray(0, 4));
 }

@@ -39,6 +39,7 @@ export function shorten(text: string, length: number): string {
 }
 
 /** The library's messages are clauses, so that they can follow a file's name. */
-export function sentence(clause: string): string {
-  return clause.charAt(0).toUpperCase() + clause.slice(1) + (/[.?!]$/.test(clause) ? "" : ".");
+export function sentence(clause: string, capitalise = true): string {
+  const first = capitalise ? clause.charAt(0).toUpperCase() : clause.charAt(0);
+  return first + clause.slice(1) + (/[.?!]$/.test(clause) ? "" : ".");
 }

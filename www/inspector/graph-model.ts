@@ -55,6 +55,13 @@ export function pathOf(inspection: Inspection, byNode: number[][], visit: Visit 
   return path;
 }
 
+/** The set of glyph-keyed patches for the design space that a visit ends in. */
+export function glyphPatchSetOf(inspection: Inspection, visit: Visit | undefined): number {
+  const node = [...pathOf(inspection, edgesByNode(inspection), visit).nodes].at(-1) ?? 0;
+  const sets = inspection.nodes[node]?.patchMaps.map(({ glyphPatchSet }) => glyphPatchSet);
+  return sets?.find((set) => set !== null) ?? 0;
+}
+
 /** The path, and the expanded edges of every node that it or they reach. */
 export function visiblePart(
   inspection: Inspection,

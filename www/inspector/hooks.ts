@@ -4,51 +4,71 @@ import { createContext } from "preact";
 import { useContext, useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { messageOf } from "../loader/error.ts";
 import { sentence } from "./format.ts";
+import { Pool } from "./jobs/pool.ts";
+import { type Input, isCancellation, type Output, TaskWorker } from "./jobs/task-worker.ts";
 import type { Project } from "./project.ts";
-import { type Input, isCancellation, type Output, TaskWorker } from "./task-worker.ts";
-import type { Progress, Queries } from "./worker/main.ts";
+import { inFormWords } from "./settings.ts";
+import type { OnProgress, Progress, Queries } from "./worker/main.ts";
+
+/** What a job does to its subject, as in "Encoding X" and "Could not encode X". */
+type Verb = [doing: string, todo: string];
+
+/** The faces of a collection that is being encoded. */
+export interface FaceChoice {
+  faces: string[];
+  face: number;
+  choose: (face: number) => void;
+}
+
+/** What a job's work is given. */
+export interface Running {
+  pool: Pool;
+  onProgress: OnProgress;
+  retitle: (verb: Verb, subject: string, faces?: FaceChoice) => void;
+}
 
 export interface Job {
-  /** What is running, if anything. */
-  running: { title: string; progress: Progress | undefined } | undefined;
-  /** Why the last job failed. */
-  error: { title: string; message: string } | undefined;
-  /** Cancels the job that is running, and starts another in a new worker. */
-  start: (
-    titles: { running: string; failed: string },
-    work: (worker: TaskWorker, onProgress: (progress: Progress) => void) => Promise<void>,
-  ) => void;
-  /** Cancels the job, or dismisses its error. */
-  clear: () => void;
+  running?: { title: string; progress?: Progress; faces?: FaceChoice };
+  /** Why the last job has no result. Without a message, it was cancelled. */
+  ended?: { title: string; message?: string; retry: () => void };
+  /** Ends the job that is running, and starts another in new workers. */
+  start: (verb: Verb, subject: string, work: (running: Running) => Promise<void>) => void;
+  cancel: () => void;
+  dismiss: () => void;
 }
 
 export function useJob(): Job {
-  const [state, setState] = useState<Partial<Pick<Job, "running" | "error">>>({});
-  const current = useRef<TaskWorker | undefined>(undefined);
+  const [state, setState] = useState<Pick<Job, "running" | "ended">>({});
+  const current = useRef<Pool | undefined>(undefined);
   useEffect(() => () => current.current?.stop(), []);
 
-  const start: Job["start"] = (titles, work) => {
+  const start: Job["start"] = (verb, subject, work) => {
     current.current?.stop();
-    const worker = (current.current = new TaskWorker());
+    const pool = (current.current = new Pool());
+    const show = (next: typeof state) => current.current === pool && setState(next);
+    let about = { verb, subject, faces: undefined as FaceChoice | undefined };
+    const title = () => `${about.verb[0]} ${about.subject}`;
     const onProgress = (progress?: Progress) =>
-      setState({ running: { title: titles.running, progress } });
+      void show({ running: { title: title(), progress, faces: about.faces } });
+    const retitle: Running["retitle"] = (verb, subject, faces) => {
+      about = { verb, subject, faces };
+      onProgress();
+    };
+    const end = (ended?: Job["ended"]) => {
+      show({ ended });
+      pool.stop();
+      if (current.current === pool) current.current = undefined;
+    };
+    const fail = (error: unknown) => {
+      const retry = () => start(verb, subject, work);
+      const message = sentence(inFormWords(messageOf(error)));
+      if (isCancellation(error)) end({ title: `${title()} was cancelled`, retry });
+      else end({ title: `Could not ${about.verb[1]} ${about.subject}`, message, retry });
+    };
     onProgress();
-    work(worker, onProgress)
-      .then(() => {
-        // The work may have started the next job.
-        if (current.current === worker) setState({});
-      })
-      .catch((error: unknown) => {
-        if (isCancellation(error)) return;
-        setState({ error: { title: titles.failed, message: sentence(messageOf(error)) } });
-      })
-      .finally(() => worker.stop());
+    work({ pool, onProgress, retitle }).then(() => end(), fail);
   };
-  const clear = () => {
-    current.current?.stop();
-    setState({});
-  };
-  return { running: state.running, error: state.error, start, clear };
+  return { ...state, start, cancel: () => current.current?.stop(), dismiss: () => setState({}) };
 }
 
 /** Gives a worker that holds the project in view. */

@@ -28,18 +28,18 @@ const FALLBACK_LENGTH = 12;
 /** CSS's `normal`, which a page gets whatever the font's own default is. */
 const REGULAR_WEIGHT = 400;
 
-export function sampleContent(font: FontSummary): Content {
-  const needsWeight = font.axes.some(
-    ({ tag, min, max, default: initial }) =>
-      tag === "wght" &&
-      initial !== REGULAR_WEIGHT &&
-      min <= REGULAR_WEIGHT &&
-      REGULAR_WEIGHT <= max,
-  );
+/** What the user has chosen, as far as it applies to a font, and a sample for the rest. */
+export function contentFor(font: FontSummary, chosen: Partial<Content>): Content {
+  const axes = font.axes.flatMap(({ tag, min, max, default: initial }) => {
+    const isRegular = tag === "wght" && min <= REGULAR_WEIGHT && REGULAR_WEIGHT <= max;
+    const wanted = chosen.axes?.[tag] ?? (isRegular ? REGULAR_WEIGHT : initial);
+    const value = Math.min(Math.max(wanted, min), max);
+    return value === initial ? [] : [[tag, value] as const];
+  });
   return {
-    text: sampleText(font),
-    features: [],
-    axes: needsWeight ? { wght: REGULAR_WEIGHT } : {},
+    text: chosen.text ?? sampleText(font),
+    features: chosen.features?.filter((tag) => font.optionalFeatures.includes(tag)) ?? [],
+    axes: Object.fromEntries(axes),
   };
 }
 

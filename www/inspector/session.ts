@@ -1,121 +1,149 @@
-// The state of the whole page: the project in view, and the job that will replace it.
+// The state of the whole page: the result in view, and the jobs that replace it.
 
 import { useState } from "preact/hooks";
-import { type Job, useJob } from "./hooks.ts";
-import {
-  DEFAULT_SETTINGS,
-  type FolderFile,
-  type FontFile,
-  type Project,
-  type Settings,
-} from "./project.ts";
+import { fileNameIn } from "./file-kinds.ts";
+import { count } from "./format.ts";
+import { type Job, type Running, useJob } from "./hooks.ts";
+import { encodeFonts, pack } from "./jobs/encode.ts";
+import type { FontFile, GivenFile, Leftovers, Project, Result } from "./project.ts";
 import { type Sample, samplePaths } from "./samples.ts";
-
-/** What to encode: one font, or a family. */
-export interface FontChoice {
-  name: string;
-  files: FontFile[];
-  face: number;
-  /** The names of the faces of a lone font, once they are known. */
-  faces: string[];
-}
+import type { Settings } from "./settings.ts";
 
 export interface Session {
-  /** The last good result, for each font. A job that fails or is cancelled leaves it in place. */
-  projects: Project[];
-  /** The one in view. */
+  /** A job that fails or is cancelled leaves it as it was. */
+  result: Result | undefined;
+  /** The one of its projects that is in view. */
   project: Project | undefined;
-  show: (index: number) => void;
-  font: FontChoice | undefined;
-  settings: Settings;
+  show: (project: Project) => void;
   job: Job;
-  setSettings: (settings: Settings) => void;
-  encode: (font: FontChoice) => void;
-  encodeSample: (sample: Sample) => void;
-  /** Opens the encodings among some files, or if there are none, encodes the fonts. */
-  takeFiles: (files: FolderFile[]) => void;
-  open: (from: FolderFile[] | string, name: string) => void;
+  /** Opens the encodings among some files. If there are none, it encodes the fonts, with no options. */
+  open: (files: GivenFile[]) => void;
+  openUrl: (url: string) => void;
+  openSample: (sample: Sample) => void;
+  /** Encodes the fonts that lay beside an encoding. */
+  encodeSpare: () => void;
+  encodeAgain: (settings: Settings) => void;
+  /** Encodes another face of a collection. */
+  chooseFace: (face: number) => void;
+  remove: (project: Project) => void;
   /** Gives an opened encoding the font that it was made from. */
   setSource: (file: File) => void;
 }
 
+/** Fonts to encode, and all else that their result will hold. */
+interface Request {
+  name: string;
+  fonts: FontFile[];
+  settings: Settings;
+  leftovers: Leftovers;
+  link: string;
+}
+
+interface State {
+  result?: Result;
+  shown?: string;
+  /** The query that opens the same again, if one does. */
+  link: string;
+}
+
+function nameOfFiles(files: GivenFile[]): string {
+  const tops = new Set(files.map(({ path }) => path.split("/")[0] ?? ""));
+  return tops.size === 1 ? [...tops].join() : count(files.length, "file");
+}
+
+const nameOfFonts = (fonts: FontFile[]) =>
+  fonts.length === 1 ? (fonts[0]?.path ?? "") : count(fonts.length, "font");
+
+const fontsOf = (projects: Project[]) => projects.flatMap(({ made }) => made?.from ?? []);
+
 export function useSession(): Session {
-  const [{ projects, shown }, setResult] = useState({ projects: [] as Project[], shown: 0 });
-  const project = projects[shown];
-  const [font, setFont] = useState<FontChoice>();
-  const [settings, setSettings] = useState(DEFAULT_SETTINGS);
+  const [{ result, shown, link }, setState] = useState<State>({ link: "" });
+  const project = result?.projects.find(({ name }) => name === shown) ?? result?.projects[0];
   const job = useJob();
 
-  /** A font stays in view when its family is encoded again. */
-  const setProjects = (next: Project[]) => {
-    const same = next.findIndex(({ files }) => files.font.path === project?.files.font.path);
-    setResult({ projects: next, shown: Math.max(same, 0) });
+  const commit = (result: Result, link: string) => {
+    // A face stays in view when its family is encoded again.
+    setState(({ shown }) => ({ result, shown, link }));
+    history.replaceState(null, "", location.pathname + link);
   };
 
-  const encode = (choice: FontChoice) => {
-    const { name, files, face } = choice;
-    const titles = { running: `Encoding ${name}`, failed: `Could not encode ${name}` };
-    job.start(titles, async (worker, onProgress) => {
-      const lone = files.length === 1 ? files[0] : undefined;
-      setFont({ ...choice, faces: lone ? await worker.run("faces", lone.location) : [] });
-      setProjects(await worker.run("encode", { files, face, settings }, onProgress));
-    });
-  };
+  async function encode(request: Request, { pool, onProgress, retitle }: Running) {
+    const { name, fonts, settings, leftovers } = request;
+    const { faces = [], face = 0 } = (fonts.length === 1 ? fonts[0] : undefined) ?? {};
+    // Nobody should have to wait for a collection's first face in order to choose another.
+    const choose = (face: number) => startEncoding(request, face);
+    retitle(["Encoding", "encode"], name, faces.length > 1 ? { faces, face, choose } : undefined);
+    const { projects, output, failures } = await encodeFonts(pool, fonts, settings, onProgress);
+    const leftOut = [...leftovers.leftOut, ...failures];
+    const encoded = fonts.length > 1 ? nameOfFonts(fontsOf(projects)) : name;
+    commit({ ...leftovers, leftOut, name: encoded, projects, output }, request.link);
+  }
 
-  const encodeFiles = (files: FontFile[]) => {
-    const name = files.length > 1 ? `${files.length} fonts` : (files[0]?.name ?? "");
-    encode({ name, files, face: 0, faces: [] });
-  };
-
-  const open: Session["open"] = (from, name) => {
-    const titles = { running: `Opening ${name}`, failed: `Could not open ${name}` };
-    job.start(titles, async (worker, onProgress) => {
-      const found = await worker.run("open", from, onProgress);
-      if ("toEncode" in found) {
-        encodeFiles(found.toEncode);
-        return;
+  function startEncoding(request: Request, face?: number) {
+    job.start(["Encoding", "encode"], request.name, async (running) => {
+      let { fonts } = request;
+      if (face !== undefined && fonts[0]) {
+        const { path, file } = fonts[0];
+        fonts = [await running.pool.run("readFace", { path, file, face })];
       }
-      setProjects(found.projects);
-      setFont(undefined);
+      await encode({ ...request, fonts }, running);
+    });
+  }
+
+  const again = (settings?: Settings, face?: number) => {
+    if (!result?.output) return;
+    const request = { name: result.name, fonts: fontsOf(result.projects), leftovers: result, link };
+    startEncoding({ ...request, settings: settings ?? result.output.settings }, face);
+  };
+
+  const open = (files: GivenFile[], link = "", title?: string) => {
+    const name = title ?? nameOfFiles(files);
+    job.start(["Opening", "open"], name, async (running) => {
+      const { pool, onProgress } = running;
+      const { projects, fonts, ...leftovers } = await pool.run("survey", files, { onProgress });
+      const request = { name: title ?? nameOfFonts(fonts), fonts, settings: {}, leftovers, link };
+      if (projects.length > 0) commit({ ...leftovers, name, projects }, link);
+      else await encode(request, running);
     });
   };
 
-  const takeFiles = (files: FolderFile[]) => {
-    const [first, ...others] = files;
-    if (!first) return;
-    const [top = "", ...below] = first.path.split("/");
-    if (below.length > 0 || /\.zip$/i.test(top)) open(files, top);
-    else if (others.length > 0) open(files, "the files");
-    else encodeFiles([{ name: top, location: first.file }]);
+  const openLink = (url: string, query: Record<string, string>, title: string) => {
+    const path = fileNameIn(url);
+    open([{ path, location: url }], `?${new URLSearchParams(query).toString()}`, title);
   };
 
-  const encodeSample = (sample: Sample) => {
-    const location = new URL(samplePaths(sample).font, document.baseURI).href;
-    encodeFiles([{ name: sample.name, location }]);
+  const remove = (removed: Project) => {
+    if (!result?.output) return;
+    const { settings } = result.output;
+    const projects = result.projects.filter((it) => it !== removed);
+    job.start(["Removing", "remove"], removed.name, async ({ pool }) => {
+      const output = await pack(pool, projects, settings);
+      commit({ ...result, name: nameOfFonts(fontsOf(projects)), projects, output }, link);
+    });
   };
 
   const setSource = (file: File) => {
-    if (!project) return;
-    const titles = { running: `Reading ${file.name}`, failed: `Could not read ${file.name}` };
-    job.start(titles, async (worker) => {
-      const { family } = project.inspection.font;
-      const source = await worker.run("readSource", { file, family });
-      setResult({ projects: projects.with(shown, { ...project, source }), shown });
+    if (!result || !project) return;
+    job.start(["Reading", "use"], file.name, async ({ pool }) => {
+      const source = await pool.run("readSource", { file, initial: project.files.font.bytes });
+      const projects = result.projects.map((it) => (it === project ? { ...it, source } : it));
+      commit({ ...result, projects }, link);
     });
   };
 
   return {
-    projects,
+    result,
     project,
-    show: (index) => setResult({ projects, shown: index }),
-    font,
-    settings,
+    show: ({ name }) => setState({ result, shown: name, link }),
     job,
-    setSettings,
-    encode,
-    encodeSample,
-    takeFiles,
-    open,
+    open: (files) => open(files),
+    openUrl: (url) => openLink(url, { url }, url),
+    openSample: (it) => openLink(samplePaths(it).font, { sample: it.id }, it.name),
+    encodeSpare: () =>
+      open(result?.spare.map(({ path, file }) => ({ path, location: file })) ?? []),
+    encodeAgain: (settings) => again(settings),
+    chooseFace: (face) => again(undefined, face),
+    remove,
     setSource,
   };
 }

@@ -2,7 +2,7 @@
 
 import fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { kindByContent, kindByName } from "../../inspector/file-kinds.ts";
+import { fileNameIn, kindByContent, kindByName } from "../../inspector/file-kinds.ts";
 import { relayPath, type ServedFile } from "../../inspector/served.ts";
 import { explain, system } from "../system.ts";
 
@@ -45,7 +45,7 @@ export class Places {
       const url = (...steps: string[]) =>
         `${FILES}${index}/${steps.map(encodeURIComponent).join("/")}`;
       try {
-        if (isUrl(place)) return { path: place, url: relayPath(new URL(place)) };
+        if (isUrl(place)) return { path: fileNameIn(place), url: relayPath(new URL(place)) };
         const name = basename(resolve(place));
         if (fs.statSync(place).isFile()) return { path: name, url: url(name) };
         return search(place).map((it) => ({ path: [name, ...it].join("/"), url: url(...it) }));

@@ -13,8 +13,8 @@ export class Relay {
     this.#named = new Map(urls.map((url) => [url.href, url]));
   }
 
-  async answer(url: URL, response: ServerResponse): Promise<void> {
-    const redirect = (location: string) => void response.writeHead(307, { location }).end();
+  async answer(url: URL, response: ServerResponse): Promise<unknown> {
+    const redirect = (location: string) => response.writeHead(307, { location }).end();
     // A font can name any address. The browser fetches those itself, under its own rules.
     const isNamed = [...this.#named.values()].some(({ origin }) => origin === url.origin);
     if (!isNamed) return redirect(url.href);
@@ -26,8 +26,7 @@ export class Relay {
       remote = await fetch(url, { redirect: "manual", signal: closed.signal });
     } catch (error) {
       const reason = encodeURIComponent(messageOf((error as Error).cause ?? error));
-      response.writeHead(502, { [RELAY_FAILURE]: reason }).end();
-      return;
+      return response.writeHead(502, { [RELAY_FAILURE]: reason }).end();
     }
     const location = remote.headers.get("location");
     if (location !== null && remote.status >= 300 && remote.status < 400) {
@@ -36,6 +35,6 @@ export class Relay {
       return redirect(relayPath(next));
     }
     response.statusCode = remote.status;
-    await pipeline(remote.body ?? [], response);
+    return pipeline(remote.body ?? [], response);
   }
 }

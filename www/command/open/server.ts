@@ -52,7 +52,7 @@ export async function serveInspector(dist: string, places: Places, port: number)
   const top = `/${randomBytes(12).toString("hex")}/`;
   const relay = new Relay(places.urls);
 
-  async function answer(url: URL, response: ServerResponse): Promise<void> {
+  async function answer(url: URL, response: ServerResponse): Promise<unknown> {
     const send = async (file: string | undefined) => {
       if (file && existsSync(file)) await pipeline(createReadStream(file), response);
       else response.writeHead(404).end();

@@ -37,7 +37,7 @@ const LABEL = { height: 20, padding: 14 };
 /** Generous averages at the stylesheet's font sizes, which save measuring each text. */
 const CHARACTER_WIDTH = { title: 7.2, small: 6.2 };
 const LOOP_WIDTH = 60;
-const SCALES = { least: 0.1, legible: 0.6, fitted: 1.15, most: 3, step: 1.4 };
+const SCALES = { least: 0.1, followable: 0.35, legible: 0.6, fitted: 1.15, most: 3, step: 1.4 };
 
 const shown = (title: string) => shorten(title, TITLE_LENGTH);
 
@@ -123,7 +123,6 @@ export function Diagram({ label, boxes, arrows, selected, onSelect }: Props) {
   const button = (id: string, { x = 0, y = 0 }: Partial<Point>) =>
     onSelect && {
       role: "button" as const,
-
       "aria-pressed": id === selected,
       onFocus: (event: FocusEvent) => reveal(event.currentTarget as Element, x, y),
       ...rovingItem(id === tabStop, () => onSelect(id)),
@@ -227,14 +226,12 @@ function usePanAndZoom({ width = 1, height = 1 }: GraphLabel) {
   );
   const view = () => select(frame.current as SVGSVGElement);
 
-  /** Centres the graph. Where that would take a scale below `least`, it shows the left end. */
-  const fit = (least: number) => {
+  /** Centres the graph. Where that would take a scale below `least`, it shows the left end at another. */
+  const fit = (least: number, otherwise = least) => {
     const room = frame.current?.getBoundingClientRect();
     if (!room?.width) return;
-    const scale = Math.max(
-      Math.min(room.width / width, room.height / height, SCALES.fitted),
-      least,
-    );
+    const whole = Math.min(room.width / width, room.height / height, SCALES.fitted);
+    const scale = whole >= least ? whole : otherwise;
     const left = Math.max((room.width - width * scale) / 2, 0);
     const top = (room.height - height * scale) / 2;
     behaviour.transform(view(), zoomIdentity.translate(left, top).scale(scale));
@@ -242,7 +239,7 @@ function usePanAndZoom({ width = 1, height = 1 }: GraphLabel) {
   useLayoutEffect(() => {
     view().call(behaviour).on("dblclick.zoom", null);
     // It also fires once at the start, before anything is painted.
-    const observer = new ResizeObserver(() => fit(SCALES.legible));
+    const observer = new ResizeObserver(() => fit(SCALES.followable, SCALES.legible));
     if (frame.current) observer.observe(frame.current);
     return () => observer.disconnect();
   }, [width, height]);

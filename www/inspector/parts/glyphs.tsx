@@ -34,6 +34,11 @@ function pictureOf({ pictures }: Typeface, glyph: number) {
   return pictures.find((picture) => picture.glyph === glyph);
 }
 
+/** Whether a glyph draws anything. */
+export function hasInk(typeface: Typeface, glyph: number): boolean {
+  return !!outlineOf(typeface, glyph)?.path || pictureOf(typeface, glyph) !== undefined;
+}
+
 /** A colour glyph with its origin at a point. As an image, its markup can run and fetch nothing. */
 function ColorGlyph({ picture, x, y }: { picture: Picture; x: number; y: number }) {
   const [left, top, width, height] = picture.frame;
@@ -98,7 +103,7 @@ export function GlyphLine({
   const width = Math.max(pen, 0) + 2 * MARGIN * em;
   return (
     <svg
-      class="glyph-line"
+      class={`glyph-line ${typeface.pictures.length > 0 ? "on-paper" : ""}`}
       role={onSelect ? "group" : "img"}
       aria-label={label}
       viewBox={`${-MARGIN * em} ${top} ${width} ${height}`}
@@ -128,7 +133,11 @@ export function GlyphTile(props: {
     path.setAttribute("transform", `matrix(1 0 0 -1 ${-x - width / 2} 0)`);
   };
   return (
-    <svg class="glyph-tile" role="img" viewBox={`${-height / 2} ${top} ${height} ${height}`}>
+    <svg
+      class={`glyph-tile ${picture ? "on-paper" : ""}`}
+      role="img"
+      viewBox={`${-height / 2} ${top} ${height} ${height}`}
+    >
       <title>{`Glyph ${glyph} ${outline?.name ?? ""}`}</title>
       {picture ? (
         <ColorGlyph picture={picture} x={-picture.frame[0] - picture.frame[2] / 2} y={0} />

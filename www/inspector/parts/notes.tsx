@@ -1,21 +1,49 @@
 // Small pieces of text that many views share.
 
 import type { ComponentChildren } from "preact";
-import { count, sentence } from "../format.ts";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { number, sentence } from "../format.ts";
 
-const WARNINGS_SHOWN = 8;
+const SHOWN_AT_FIRST = 8;
+/** Drawing more in one go would stall the page. */
+const SHOWN_AT_ONCE = 2000;
 
-export function Warnings({ warnings }: { warnings: readonly string[] }) {
-  if (warnings.length === 0) return null;
-  const hidden = warnings.length - WARNINGS_SHOWN;
+/** A list that shows its first few items, and the rest on request. */
+export function LongList<T>(props: {
+  items: readonly T[];
+  draw: (item: T) => ComponentChildren;
+  class?: string;
+  atFirst?: number;
+}) {
+  const { items, draw } = props;
+  const [shown, setShown] = useState(props.atFirst ?? SHOWN_AT_FIRST);
+  const hidden = items.length - shown;
+  // The button goes, so the focus moves to what it has brought.
+  const firstNew = useRef<HTMLLIElement>(null);
+  useLayoutEffect(() => firstNew.current?.focus({ preventScroll: true }), [shown]);
+  if (items.length === 0) return null;
   return (
-    <ul class="banner warning">
-      {warnings.slice(0, WARNINGS_SHOWN).map((warning) => (
-        <li>{sentence(warning)}</li>
+    <ul class={props.class}>
+      {items.slice(0, shown).map((item, index) => (
+        <li {...(index === shown - SHOWN_AT_ONCE && { ref: firstNew, tabindex: -1 })}>
+          {draw(item)}
+        </li>
       ))}
-      {hidden > 0 && <li>And {count(hidden, "other")}.</li>}
+      {hidden > 0 && (
+        <li key="more" class="more">
+          <button onClick={() => setShown(shown + SHOWN_AT_ONCE)}>
+            {hidden > SHOWN_AT_ONCE
+              ? `Show ${number(SHOWN_AT_ONCE)} more of ${number(items.length)}`
+              : `Show all ${number(items.length)}`}
+          </button>
+        </li>
+      )}
     </ul>
   );
+}
+
+export function Warnings({ warnings }: { warnings: readonly string[] }) {
+  return <LongList class="banner warning" items={warnings} draw={(it) => sentence(it)} />;
 }
 
 export function Failure({ message }: { message: string | undefined }) {

@@ -1,12 +1,14 @@
 // The glyph-keyed patches, a page at a time, so that thousands cost no more than a few.
 
-import { useMemo, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { Inspection } from "../../encoder/index.ts";
 import { count, number, patches as patchCount, size, totalBytes } from "../format.ts";
-import { nodeName } from "../graph-model.ts";
+import { glyphPatchSetOf, nodeName } from "../graph-model.ts";
 import { useQuery } from "../hooks.ts";
 import { GlyphTile, type Typeface } from "../parts/glyphs.tsx";
-import { Card, Condition, Empty, Failure } from "../parts/notes.tsx";
+import { Card, Condition, Empty, Failure, Warnings } from "../parts/notes.tsx";
+import { readSearch } from "../patch-search.ts";
+import type { Project } from "../project.ts";
 import type { Visit } from "../worker/queries.ts";
 
 const PAGE_SIZE = 20;
@@ -21,39 +23,44 @@ const ORDERS: Record<string, (a: Patch, b: Patch) => number> = {
   "Smallest first": (a, b) => a.bytes - b.bytes,
 };
 
-export function GlyphPatches({
-  inspection,
-  visit,
-}: {
-  inspection: Inspection;
-  visit: Visit | undefined;
-}) {
-  const [view, setView] = useState({
-    set: 0,
-    order: "Patch map",
-    search: "",
-    onlyLoaded: false,
-    page: 0,
-  });
+export function GlyphPatches({ project, visit }: { project: Project; visit: Visit | undefined }) {
+  const { inspection, source } = project;
+  const [view, setView] = useState({ order: "Patch map", search: "", onlyLoaded: false, page: 0 });
   const [glyphsShown, setGlyphsShown] = useState<Record<string, number>>({});
   const change = (changes: Partial<typeof view>) => setView({ ...view, page: 0, ...changes });
 
+  // The user's choice of a set lasts until their text loads another.
   const sets = inspection.glyphPatchSets;
-  const all = sets[view.set]?.patches ?? [];
+  const visited = useMemo(() => glyphPatchSetOf(inspection, visit), [inspection, visit]);
+  const [choice, setChoice] = useState<number>();
+  useLayoutEffect(() => setChoice(undefined), [visited]);
+
+  const query = view.search.trim();
+  const search = useMemo(
+    () => (query ? readSearch(query, inspection, source.summary.optionalFeatures) : undefined),
+    [query, project],
+  );
+  const isNamed = ({ url }: { url: string }) => search?.urls.has(url) ?? false;
+  // A patch that is searched for by name may be in any set.
+  const holder = search?.text ? -1 : sets.findIndex(({ patches }) => patches.some(isNamed));
+  const set = holder >= 0 ? holder : (choice ?? visited);
+  const all = sets[set]?.patches ?? [];
   const loaded = useMemo(() => new Set(visit?.roundTrips.flat().map(({ url }) => url)), [visit]);
-  const search = view.search.trim();
-  const found = useQuery("glyphsOf", search || undefined).value;
+  const found = useQuery("glyphsOf", search?.text);
   const listed = useMemo(() => {
-    const glyphs = new Set(found);
-    const matches = ({ url, condition, glyphs: own }: Patch) =>
+    const glyphs = new Set(found.value);
+    const matches = (patch: Patch) =>
       !search ||
-      own.some((glyph) => glyphs.has(glyph)) ||
-      url === search ||
-      condition.split(/[ ()]/).includes(search);
+      isNamed(patch) ||
+      patch.glyphs.some((glyph) => glyphs.has(glyph)) ||
+      patch.condition.split(/[ ()]/).includes(search.feature ?? query);
     return all
       .filter((patch) => matches(patch) && (!view.onlyLoaded || loaded.has(patch.url)))
       .sort(ORDERS[view.order]);
-  }, [all, search, found, loaded, view.onlyLoaded, view.order]);
+  }, [all, search, found.value, loaded, view.onlyLoaded, view.order]);
+  const { problems } = inspection;
+  const elsewhere =
+    problems.length > 0 ? "the initial font, or in a broken patch" : "the initial font";
 
   const pages = Math.max(Math.ceil(listed.length / PAGE_SIZE), 1);
   const page = Math.min(view.page, pages - 1);
@@ -69,9 +76,11 @@ export function GlyphPatches({
   if (sets.length === 0) {
     return (
       <Empty title="No glyph-keyed patches">
-        {inspection.jumps.length > 0
-          ? "In this encoding the outlines travel with the other tables, in the table-keyed patches of the patch graph."
-          : "Every glyph is in the initial font."}
+        {problems.length > 0
+          ? "None could be read. Summary lists the patches that are missing or damaged."
+          : inspection.jumps.length > 0
+            ? "In this encoding the outlines travel with the other tables, in the table-keyed patches of the patch graph."
+            : "Every glyph is in the initial font."}
       </Empty>
     );
   }
@@ -83,6 +92,7 @@ export function GlyphPatches({
   return (
     <Card
       title={`${patchCount(all.length)}, ${size(totalBytes(all))} in all`}
+      busy={found.pending}
       lead="Each holds the outlines of some glyphs, and loads when the text meets its condition. They apply in any order, so all that match load in one round trip."
     >
       <SizeChart patches={all} loaded={loaded} />
@@ -91,7 +101,7 @@ export function GlyphPatches({
           Find
           <input
             type="search"
-            placeholder="Characters, a feature tag or a URL"
+            placeholder="Characters, U+0416, a feature tag or a patch’s name"
             value={view.search}
             onInput={(event) => change({ search: event.currentTarget.value })}
           />
@@ -100,8 +110,9 @@ export function GlyphPatches({
           <label class="field">
             Set, one for each design space
             <select
-              value={view.set}
-              onChange={(event) => change({ set: event.currentTarget.selectedIndex })}
+              value={set}
+              disabled={holder >= 0}
+              onChange={(event) => setChoice(event.currentTarget.selectedIndex)}
             >
               {sets.map((_, set) => (
                 <option value={set}>
@@ -132,6 +143,7 @@ export function GlyphPatches({
         </label>
       </div>
       <Failure message={outlines.error} />
+      <Warnings warnings={problems.filter(isNamed).map((it) => `patch ${it.url}: ${it.message}`)} />
       <ul class="patch-list">
         {rows.map(({ patch, glyphs }) => (
           <Row
@@ -149,7 +161,7 @@ export function GlyphPatches({
       <div class="row spread">
         <span class="muted" role="status">
           {listed.length === 0
-            ? "No patch matches. What you are looking for may be in the initial font."
+            ? `No patch matches. What you are looking for may be in ${elsewhere}.`
             : `${patchCount(listed.length)}, page ${number(page + 1)} of ${number(pages)}`}
         </span>
         <div class="row">

@@ -1,23 +1,22 @@
 // Asks where an existing encoding is.
 
 import type { RefObject } from "preact";
-import { useState } from "preact/hooks";
 import { withPaths } from "../drop.ts";
 import { FileButton } from "../parts/file-button.tsx";
 import type { Session } from "../session.ts";
+import { useTyped } from "../typed.ts";
 
 interface Props {
   dialogRef: RefObject<HTMLDialogElement | null>;
-  onOpen: Session["open"];
+  session: Session;
 }
 
-export function OpenDialog({ dialogRef, onOpen }: Props) {
-  const [url, setUrl] = useState("");
+export function OpenDialog({ dialogRef, session }: Props) {
+  const [url, setUrl] = useTyped("url", "");
   const close = () => dialogRef.current?.close();
   const openFiles = (files: File[]) => {
     close();
-    const found = withPaths(files);
-    onOpen(found, found[0]?.path.split("/")[0] ?? "");
+    session.open(withPaths(files));
   };
   return (
     <dialog ref={dialogRef} aria-labelledby="open-title">
@@ -30,11 +29,11 @@ export function OpenDialog({ dialogRef, onOpen }: Props) {
         <FileButton pick="folder" onFiles={openFiles}>
           Choose a folder
         </FileButton>
-        <FileButton accept=".zip,application/zip" onFiles={openFiles}>
+        <FileButton pick="files" accept=".zip,application/zip" onFiles={openFiles}>
           Choose a ZIP
         </FileButton>
       </div>
-      <form method="dialog" onSubmit={() => onOpen(url, url)}>
+      <form method="dialog" onSubmit={() => session.openUrl(url)}>
         <label class="field">
           Or the URL of the initial font
           <input
@@ -44,7 +43,10 @@ export function OpenDialog({ dialogRef, onOpen }: Props) {
             value={url}
             onInput={(event) => setUrl(event.currentTarget.value)}
           />
-          <small>Every patch is fetched. The server must allow cross-origin requests.</small>
+          <small>
+            Every patch is fetched. The server must allow cross-origin requests, unless you run{" "}
+            <code>npx iftkit open URL</code>.
+          </small>
         </label>
         <div class="row end">
           <button type="button" onClick={close}>

@@ -11,6 +11,8 @@ import { JumpDetails, ListDetails, NodeDetails } from "./graph-details.tsx";
 
 /** Leaves room in a label for the size. */
 const NAME_LENGTH = 32;
+/** A path of more nodes needs the whole width, so the details go below it. */
+const SHORT_PATH = 3;
 
 interface Props {
   inspection: Inspection;
@@ -29,10 +31,12 @@ function drawing(
   const adds = (segments: number[]) => shorten(model.added(inspection, segments), NAME_LENGTH);
   const boxes = model.pick(inspection.nodes, part.nodes).map(([index, node]) => {
     const hidden = byNode[index]?.filter((edge) => !part.edges.has(edge)).length ?? 0;
+    const tables = `${size(totalBytes(node.tables))} unpacked`;
+    const weight = index === 0 ? `${size(inspection.initialBytes)} download` : tables;
     return {
       id: `node-${index}`,
       title: model.nodeName(inspection, index),
-      detail: size(totalBytes(node.tables)) + (hidden ? ` · ${count(hidden, "more edge")}` : ""),
+      detail: weight + (hidden ? ` · ${count(hidden, "more edge")}` : ""),
       classes: `${lit(path.nodes, index)} ${hidden ? "collapsed" : ""}`,
     };
   });
@@ -81,25 +85,28 @@ function Legend() {
 }
 
 /** The path with the edges around it, for beside the text that it was taken for. */
-export function PathGraph(props: Props) {
-  const { inspection } = props;
+export function PathGraph(props: Props & { onSelect: (id: string) => void }) {
+  const { inspection, onSelect } = props;
   const { byNode, path } = usePath(props);
   const part = model.visiblePart(inspection, byNode, model.simplestEdges(inspection), path);
   // Nothing can be expanded here, so the edges that are left out go unmentioned.
   return (
     <>
-      <Diagram label="The client’s path" {...drawing(inspection, [], part, path)} />
+      <Diagram
+        label="The client’s path"
+        {...drawing(inspection, [], part, path)}
+        onSelect={onSelect}
+      />
       <Legend />
     </>
   );
 }
 
-export function PatchGraph(props: Props) {
-  const { inspection } = props;
+export function PatchGraph(props: Props & { selected: string; setSelected: (id: string) => void }) {
+  const { inspection, selected, setSelected } = props;
   const { nodes, edges, jumps } = inspection;
   const { byNode, path } = usePath(props);
   const [expansion, setExpansion] = useState(() => model.firstExpansion(inspection));
-  const [selected, setSelected] = useState("node-0");
   const part = model.visiblePart(inspection, byNode, expansion, path);
 
   const [kind, number] = selected.split("-");
@@ -116,13 +123,15 @@ export function PatchGraph(props: Props) {
   const hidden = byNode[index]?.filter((edge) => !part.edges.has(edge)).length ?? 0;
 
   return (
-    <div class="columns wide-first">
+    <div class={path.nodes.size > SHORT_PATH ? "controls" : "columns wide-first"}>
       <Card
         title={`${count(nodes.length, "node")} and ${count(edges.length, "edge")}`}
         lead={
           edges.length > 0
             ? "Each node is a state of the font, and each table-keyed patch leads to another. Drag to pan. Select a node, and select it again to show its edges."
-            : "This encoding needs no table-keyed patches: every table but the outlines is whole in the initial font, which saves a round trip. To see a graph, encode a font in table-keyed mode, under Options."
+            : inspection.problems.length > 0
+              ? "No table-keyed patch could be read. Summary lists the patches that are missing or damaged."
+              : "This encoding needs no table-keyed patches: every table but the outlines is whole in the initial font, which saves a round trip. To see a graph, encode a font in table-keyed mode, under Options."
         }
       >
         <Diagram

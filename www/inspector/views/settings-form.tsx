@@ -1,10 +1,15 @@
-// The font being encoded, its faces, and the encoder's options.
+// The font in the result, its faces, and the encoder's options.
+//
+// The form holds a draft. Only what the result was encoded with counts as set.
 
 import { useState } from "preact/hooks";
 import { count } from "../format.ts";
 import { FileButton } from "../parts/file-button.tsx";
-import { DEFAULT_SETTINGS, type Settings } from "../project.ts";
+import { FaceSelect } from "../parts/job-status.tsx";
+import type { Result } from "../project.ts";
 import type { Session } from "../session.ts";
+import { areSame, FIELDS, inEffect, type Numeric, type Settings } from "../settings.ts";
+import { useTyped } from "../typed.ts";
 
 const LANGUAGES = {
   ja: "Japanese",
@@ -18,49 +23,66 @@ const LANGUAGES = {
   hi: "Hindi",
 };
 
-export function SettingsForm({ session }: { session: Session }) {
-  const { font, settings, setSettings, encode } = session;
+/** The browser refuses any other number at its field. */
+const RANGES: Record<Numeric, [min: number, max: number]> = {
+  jumpAhead: [1, 1000],
+  segmentSize: [1, 1_000_000],
+  maxPatches: [10, 1_000_000],
+  minGroupSize: [1, 1000],
+};
+
+/** What the command passes over in a site's folder. */
+const NO_PAGES = /(^|\/)(\.|node_modules\/)/;
+
+interface Props {
+  session: Session;
+  result: Result;
+  applied: Settings;
+}
+
+export function SettingsForm({ session, result, applied }: Props) {
+  const [draft, setDraft] = useTyped<Settings>("options", {});
   const [open, setOpen] = useState(false);
-  if (!font) return null;
-  const change = (changes: Partial<Settings>) => setSettings({ ...settings, ...changes });
-  const changed = Object.entries(settings).filter(([, value]) =>
-    Array.isArray(value) ? value.length > 0 : value !== undefined && value !== "",
-  ).length;
+  const change = (changes: Settings) => setDraft({ ...draft, ...changes });
+  const set = Object.keys(applied).length;
+  const isApplied = areSame(inEffect(draft), applied);
+  const lone = result.projects.length === 1 ? result.projects[0]?.made?.from : undefined;
   const onSubmit = (event: Event) => {
     event.preventDefault();
     setOpen(false);
-    encode(font);
+    session.encodeAgain(inEffect(draft));
   };
 
   return (
     <section class="settings" aria-label="Encoder">
       <div class="row">
         <span class="file-name">
-          <span class="muted">{font.files.length > 1 ? "Family" : "Font"}</span> {font.name}
+          <span class="muted">{lone ? "Font" : "Family"}</span> {result.name}
         </span>
-        {font.faces.length > 1 && (
-          <label class="row">
-            <span class="muted">Face</span>
-            <select
-              value={font.face}
-              onChange={(event) => encode({ ...font, face: event.currentTarget.selectedIndex })}
-            >
-              {font.faces.map((name, index) => (
-                <option value={index}>{name}</option>
-              ))}
-            </select>
-          </label>
+        {lone && lone.faces.length > 1 && (
+          <FaceSelect
+            label="Face"
+            faces={lone.faces}
+            face={lone.face}
+            choose={session.chooseFace}
+          />
         )}
         <button class="disclosure" aria-expanded={open} onClick={() => setOpen(!open)}>
-          Options{changed > 0 && ` (${changed} set)`}
+          Options{set > 0 && ` (${set} set)`}
         </button>
+        {!isApplied && !session.job.running && <span class="tag lit">Changes not applied</span>}
       </div>
       {open && (
         <form onSubmit={onSubmit}>
-          <Audience settings={settings} change={change} />
-          <Structure settings={settings} change={change} />
+          <Audience settings={draft} change={change} />
+          <Structure settings={draft} change={change} />
           <div class="row end">
-            <button type="button" onClick={() => setSettings(DEFAULT_SETTINGS)}>
+            {set > 0 && !isApplied && (
+              <button type="button" onClick={() => setDraft(applied)}>
+                Undo changes
+              </button>
+            )}
+            <button type="button" onClick={() => setDraft({})}>
               Reset
             </button>
             <button class="primary">Encode again</button>
@@ -73,50 +95,56 @@ export function SettingsForm({ session }: { session: Session }) {
 
 interface FieldsProps {
   settings: Settings;
-  change: (changes: Partial<Settings>) => void;
+  change: (changes: Settings) => void;
 }
 
 function Audience({ settings, change }: FieldsProps) {
-  const { language, textLength, text, siteFiles, plan } = settings;
-  const addFiles = (files: File[]) => change({ siteFiles: [...siteFiles, ...files] });
+  const { language = "", textLength = "", commonText = "", siteFiles = [], plan } = settings;
+  const addFiles = (files: File[]) => {
+    const pages = files.filter((it) => !NO_PAGES.test(it.webkitRelativePath));
+    if (pages.length > 0) change({ siteFiles: [...siteFiles, ...pages] });
+  };
   return (
     <fieldset disabled={plan !== undefined}>
       <legend>Audience</legend>
+      <div class="pairs">
+        <label class="field">
+          {FIELDS.language}
+          <input
+            list="languages"
+            placeholder="Guessed from the font"
+            value={language}
+            onInput={(event) => change({ language: event.currentTarget.value })}
+          />
+          <datalist id="languages">
+            {Object.entries(LANGUAGES).map(([tag, name]) => (
+              <option value={tag}>{name}</option>
+            ))}
+          </datalist>
+        </label>
+        <label class="field">
+          {FIELDS.textLength}
+          <select
+            value={textLength}
+            onChange={({ currentTarget: { value } }) =>
+              change({ textLength: (value || undefined) as Settings["textLength"] })
+            }
+          >
+            <option value="">Long text if it is the regular face</option>
+            <option value="long">Long text: the body of pages</option>
+            <option value="short">Short text: headings and emphasis</option>
+          </select>
+        </label>
+      </div>
       <label class="field">
-        Language
-        <input
-          list="languages"
-          placeholder="Guessed from the font"
-          value={language}
-          onInput={(event) => change({ language: event.currentTarget.value })}
-        />
-        <datalist id="languages">
-          {Object.entries(LANGUAGES).map(([tag, name]) => (
-            <option value={tag}>{name}</option>
-          ))}
-        </datalist>
-      </label>
-      <label class="field">
-        Used for
-        <select
-          value={textLength ?? ""}
-          onChange={({ currentTarget: { value } }) =>
-            change({ textLength: (value || undefined) as Settings["textLength"] })
-          }
-        >
-          <option value="">Long text if it is the regular face</option>
-          <option value="long">Long text: the body of pages</option>
-          <option value="short">Short text: headings and emphasis</option>
-        </select>
-      </label>
-      <label class="field">
-        Your own text
+        {FIELDS.commonText}
         <textarea
           rows={3}
-          placeholder="Paste a typical page, and its characters will be the cheapest to load"
-          value={text}
-          onInput={(event) => change({ text: event.currentTarget.value })}
+          placeholder="Such as your site’s name and menu"
+          value={commonText}
+          onInput={(event) => change({ commonText: event.currentTarget.value })}
         />
+        <small>Its characters go into the initial font, which every visitor loads.</small>
       </label>
       <div class="row">
         <FileButton pick="files" onFiles={addFiles}>
@@ -126,38 +154,59 @@ function Audience({ settings, change }: FieldsProps) {
           Add a site folder
         </FileButton>
         {siteFiles.length > 0 && (
-          <button type="button" onClick={() => change({ siteFiles: [] })}>
+          <button type="button" onClick={() => change({ siteFiles: undefined })}>
             Remove {count(siteFiles.length, "file")}
           </button>
         )}
       </div>
-      <small class="muted">HTML, Markdown or text, one file for each page.</small>
+      <small class="muted">
+        HTML, Markdown or text, one file for each page. They are taken for the whole site, so give
+        all of it or some dozens of its pages.
+      </small>
     </fieldset>
   );
 }
 
 function Structure({ settings, change }: FieldsProps) {
-  const { mode, usePrefetchLists, plan } = settings;
+  const { family = "", mode = "", usePrefetchLists, plan } = settings;
   const planned = plan !== undefined;
-  const numberInput = (key: "jumpAhead" | "segmentSize" | "maxPatches", min = 1) => (
-    <input
-      type="number"
-      min={min}
-      placeholder="Automatic"
-      disabled={planned && key !== "jumpAhead"}
-      value={settings[key] ?? ""}
-      onInput={({ currentTarget }) => change({ [key]: currentTarget.valueAsNumber || undefined })}
-    />
+  const numberField = (key: Numeric, about: string) => (
+    <label class="field">
+      {FIELDS[key]}
+      <input
+        type="number"
+        min={RANGES[key][0]}
+        max={RANGES[key][1]}
+        placeholder="Automatic"
+        disabled={planned && key !== "jumpAhead"}
+        value={settings[key] ?? ""}
+        onInput={({ currentTarget: { value } }) =>
+          change({ [key]: value ? Number(value) : undefined })
+        }
+      />
+      <small>{about}</small>
+    </label>
   );
   return (
     <fieldset>
-      <legend>Structure</legend>
+      <legend>Files</legend>
       <div class="pairs">
         <label class="field">
-          Mode
+          {FIELDS.family}
+          <input
+            placeholder="The font’s own"
+            value={family}
+            onInput={(event) => change({ family: event.currentTarget.value })}
+          />
+          <small>What your CSS calls it in font-family.</small>
+        </label>
+        {numberField("maxPatches", "For hosts that limit the number of files.")}
+        {numberField("minGroupSize", "A request hides among this many characters.")}
+        <label class="field">
+          {FIELDS.mode}
           <select
             disabled={planned}
-            value={mode ?? ""}
+            value={mode}
             onChange={(event) =>
               change({ mode: (event.currentTarget.value || undefined) as Settings["mode"] })
             }
@@ -167,18 +216,9 @@ function Structure({ settings, change }: FieldsProps) {
           </select>
           <small>Whether outlines have patches of their own.</small>
         </label>
+        {numberField("jumpAhead", "The most segments in one round trip.")}
         <label class="field">
-          Segment size
-          {numberInput("segmentSize")}
-          <small>Characters in each segment, for teaching.</small>
-        </label>
-        <label class="field">
-          Jump ahead
-          {numberInput("jumpAhead")}
-          <small>The most segments in one round trip.</small>
-        </label>
-        <label class="field">
-          Prefetch lists
+          {FIELDS.usePrefetchLists}
           <select
             value={usePrefetchLists === undefined ? "" : String(usePrefetchLists)}
             onChange={({ currentTarget: { value } }) =>
@@ -191,11 +231,7 @@ function Structure({ settings, change }: FieldsProps) {
           </select>
           <small>Long jumps reuse the short ones’ patches.</small>
         </label>
-        <label class="field">
-          Most patches
-          {numberInput("maxPatches", 10)}
-          <small>For hosts that limit the number of files.</small>
-        </label>
+        {numberField("segmentSize", "Characters in each segment, for teaching.")}
       </div>
       <div class="row">
         <FileButton onFiles={([file]) => change({ plan: file })}>Use a plan file</FileButton>

@@ -8,12 +8,12 @@ import { GlyphLine } from "../parts/glyphs.tsx";
 import { Card, Failure, Warnings } from "../parts/notes.tsx";
 import type { Content, Project } from "../project.ts";
 import { sampleText } from "../sample-text.ts";
-import type { Input } from "../task-worker.ts";
+import { useTyped } from "../typed.ts";
 import { ChainGraphs } from "./chain-graphs.tsx";
 import { Steps } from "./steps.tsx";
 
 const FONT_SIZE = 36;
-const REORDERING_TEXT = "xwzy x\u0301wzy xzzwwy";
+const EXAMPLE = { text: "xwzy x\u0301wzy xzzwwy", features: "", rules: REORDERING_RULES };
 
 const BEHAVIOURS: Record<Behaviour, { name: string; about: string }> = {
   harfbuzz: {
@@ -31,15 +31,22 @@ const BEHAVIOURS: Record<Behaviour, { name: string; about: string }> = {
 };
 
 export function Shaping({ project, axes }: { project: Project; axes: Content["axes"] }) {
-  const [input, setInput] = useState<Omit<Input<"trace">, "axes">>(() => ({
-    text: sampleText(project.source.summary),
-    features: "",
-    rules: "",
-    behaviour: "harfbuzz",
-  }));
-  const change = (changes: Partial<typeof input>) => setInput({ ...input, ...changes });
-  const { value, error, pending } = useQuery("trace", { ...input, axes });
+  // The example has fields of its own, so it never takes the place of what the user wrote.
+  const [isExample, setIsExample] = useTyped("shows-example", false);
+  const [own, setOwn] = useTyped<Partial<typeof EXAMPLE>>("shaping", {});
+  const [edits, setEdits] = useTyped<Partial<typeof EXAMPLE>>("example", {});
+  const [behaviour, setBehaviour] = useState<Behaviour>("harfbuzz");
+  const blank = { text: sampleText(project.source.summary), features: "", rules: "" };
+  const input = { ...(isExample ? { ...EXAMPLE, ...edits } : { ...blank, ...own }), behaviour };
+  const change = (changes: typeof own) =>
+    isExample ? setEdits({ ...edits, ...changes }) : setOwn({ ...own, ...changes });
+  const { value: last, error, pending } = useQuery("trace", { ...input, axes });
+  const value = error ? undefined : last;
   const traced = value?.results.find(({ behaviour }) => behaviour === input.behaviour)?.shaped;
+  const warnings = [
+    ...(value?.rulesError ? [`the rules below are not applied. ${value.rulesError}`] : []),
+    ...(traced?.warnings ?? []),
+  ];
 
   return (
     <>
@@ -63,12 +70,15 @@ export function Shaping({ project, axes }: { project: Project; axes: Content["ax
               onInput={(event) => change({ features: event.currentTarget.value })}
             />
           </label>
-          <button onClick={() => change({ text: REORDERING_TEXT, rules: REORDERING_RULES })}>
-            Load the reordering example
+          <button onClick={() => setIsExample(!isExample)}>
+            {isExample ? "Back to your own text and rules" : "Load the reordering example"}
           </button>
+          {isExample && Object.keys(edits).length > 0 && (
+            <button onClick={() => setEdits({})}>Undo your changes to it</button>
+          )}
         </div>
         <Failure message={error} />
-        <Warnings warnings={traced?.warnings ?? []} />
+        <Warnings warnings={warnings} />
         <fieldset class="behaviours">
           <legend>The result, under each behaviour of ligature components</legend>
           {value?.results.map(({ behaviour, shaped }) => (
@@ -78,7 +88,7 @@ export function Shaping({ project, axes }: { project: Project; axes: Content["ax
                   type="radio"
                   name="behaviour"
                   checked={behaviour === input.behaviour}
-                  onChange={() => change({ behaviour })}
+                  onChange={() => setBehaviour(behaviour)}
                 />{" "}
                 <strong>{BEHAVIOURS[behaviour].name}</strong>
               </span>

@@ -22,6 +22,25 @@ function describe(step: Step, shaped: Drawn): string {
   return `${indent}${step.feature} · ${step.kind} · ${names.join(" ")}`;
 }
 
+const POSITIONS = { xAdvance: "advance", yAdvance: "advance up", xOffset: "right", yOffset: "up" };
+
+/** How a positioning step has moved each glyph, in font units. */
+function moves({ table, before, after }: Step, shaped: Drawn): string[] {
+  if (table === "GSUB") return [];
+  return after.flatMap((glyph, place) => {
+    const changes = Object.entries(POSITIONS).flatMap(([key, name]) => {
+      const [from, to] = [before[place] ?? glyph, glyph].map(
+        (it) => it[key as keyof typeof POSITIONS],
+      ) as [number, number];
+      return from === to
+        ? []
+        : `${name} ${to > from ? "+" : "−"}${Math.abs(to - from)} (${from} to ${to})`;
+    });
+    const name = outlineOf(shaped, glyph.glyph)?.name ?? "";
+    return changes.length > 0 ? `${name}: ${changes.join(", ")}` : [];
+  });
+}
+
 export function Steps({ shaped }: { shaped: Drawn }) {
   const [chosen, setChosen] = useState(0);
   const { steps } = shaped;
@@ -39,6 +58,7 @@ export function Steps({ shaped }: { shaped: Drawn }) {
     growth === 0 ? step.matched.includes(place) : first <= place && place <= last + growth;
   const start = Math.max(first - CONTEXT, 0);
   const end = last + CONTEXT + 1;
+  const moved = moves(step, shaped);
   const drawnOrder = [...step.after.keys()];
   if (shaped.direction === "rtl") drawnOrder.reverse();
 
@@ -71,6 +91,11 @@ export function Steps({ shaped }: { shaped: Drawn }) {
             </div>
           </div>
           {step.note && <p class="banner">{sentence(step.note)}</p>}
+          {moved.length > 0 && (
+            <p class="moves">
+              {moved.join("; ")} <span class="muted">in units of 1/{shaped.unitsPerEm} em</span>
+            </p>
+          )}
           <div class="rendering" tabindex={0} role="group" aria-label="The string before and after">
             <span class="muted small">Before</span>
             <Cells

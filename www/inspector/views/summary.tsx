@@ -1,16 +1,62 @@
 // What an encoding costs, what it is made of, and how to use it.
 
-import { count, number, patches, percent, sentence, size, totalBytes } from "../format.ts";
-import { Card, Warnings } from "../parts/notes.tsx";
-import type { Project } from "../project.ts";
-import { pageLines } from "../worker/example-page.ts";
+import { count, number, patches, sentence, size, totalBytes } from "../format.ts";
+import { Card, LongList, Warnings } from "../parts/notes.tsx";
+import type { Project, Result } from "../project.ts";
+import { inFormWords } from "../settings.ts";
 import { TableSizes } from "./graph-details.tsx";
+import { UseOnSite } from "./use-on-site.tsx";
+import { Verdict } from "./verdict.tsx";
 
-export function Summary({ project, onTry }: { project: Project; onTry: () => void }) {
-  const { inspection, output, source } = project;
+/** The encoder's verdict on one font, which counts the loader for that font alone. */
+const OWN_VERDICT = /plain WOFF2 would serve better/;
+
+function Problems({ inspection: { problems, patchCount }, source }: Project) {
+  if (problems.length === 0) {
+    return (
+      <Warnings
+        warnings={source.incomplete ? [`the font does not expand fully: ${source.incomplete}`] : []}
+      />
+    );
+  }
+  return (
+    <Card
+      title={`${patches(problems.length)} ${problems.length > 1 ? "are" : "is"} missing or damaged`}
+      lead={
+        patchCount === 0
+          ? "Not one patch could be read. If you gave only the initial font, give its whole folder."
+          : "Text that needs one will not look right. The figures below count only what could be read."
+      }
+    >
+      <LongList
+        class="banner warning problems"
+        items={problems}
+        draw={({ url, message }) => sentence(`patch ${url}: ${message}`)}
+      />
+    </Card>
+  );
+}
+
+/** The encoder's warnings, each once, with the faces that it is about unless that is all of them. */
+function warningsOf(projects: Project[]): string[] {
+  const all = new Set(projects.flatMap(({ made }) => made?.report.warnings ?? []));
+  return Array.from(all, (warning) => {
+    const about = projects.filter(({ made }) => made?.report.warnings.includes(warning));
+    const names = about.map(({ name }) => name).join(" and ");
+    return about.length < projects.length ? `in ${names}, ${warning}` : warning;
+  });
+}
+
+interface Props {
+  result: Result;
+  project: Project;
+  onTry: () => void;
+}
+
+export function Summary({ result: { projects, output }, project, onTry }: Props) {
+  const { inspection, made, source } = project;
   const glyphPatches = inspection.glyphPatchSets.flatMap((set) => set.patches);
-  const problems = inspection.problems.map(({ url, message }) => `Patch ${url}: ${message}`);
-  const notes = output ? [...output.report.notes, ...output.report.warnings] : [];
+  const notes = made?.report.notes.filter((note) => !OWN_VERDICT.test(note)) ?? [];
   const figures = [
     ["Initial font", size(inspection.initialBytes), "Every visitor loads it"],
     [
@@ -31,8 +77,18 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
   ];
   return (
     <>
-      <Warnings warnings={[...project.warnings, ...problems]} />
-      {output && <Comparison report={output.report} onTry={onTry} />}
+      <Problems {...project} />
+      {output && (
+        <Verdict
+          reports={projects.flatMap(({ made }) => made?.report ?? [])}
+          settings={output.settings}
+          onTry={onTry}
+        />
+      )}
+      <Warnings
+        warnings={[...(output?.warnings ?? []), ...warningsOf(projects)].map(inFormWords)}
+      />
+      {projects.length > 1 && <h2>{project.name}</h2>}
       <dl class="figures">
         {figures.map(([name, value, note]) => (
           <div class="card">
@@ -47,14 +103,7 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
           <TableSizes tables={inspection.nodes[0]?.tables ?? []} />
         </Card>
         {output ? (
-          <Card
-            title="Use it on your site"
-            lead={`The ZIP has ${output.fontCount > 1 ? `all ${output.fontCount} fonts with their patches, one stylesheet for them` : `the font, ${patches(inspection.patchCount)}, the stylesheet`}, the loader and an example page. Put them on any static server, and add two lines to your pages.`}
-          >
-            <pre>
-              <code>{pageLines(output.stylesheet)}</code>
-            </pre>
-          </Card>
+          <UseOnSite projects={projects} output={output} />
         ) : (
           <Card
             title="What it is compared with"
@@ -72,71 +121,11 @@ export function Summary({ project, onTry }: { project: Project; onTry: () => voi
         <Card title="Notes from the encoder">
           <ul class="notes">
             {notes.map((note) => (
-              <li>{sentence(note)}</li>
+              <li>{sentence(inFormWords(note))}</li>
             ))}
           </ul>
         </Card>
       )}
     </>
-  );
-}
-
-type Report = NonNullable<Project["output"]>["report"];
-
-function Comparison({ report, onTry }: { report: Report; onTry: () => void }) {
-  const { initialBytes, loader, firstVisit, wholeWoff2Bytes: whole } = report;
-  const longest = Math.max(whole, firstVisit.long.bytes);
-  const width = (bytes: number) => ({ width: `${(100 * bytes) / longest}%` });
-  const visits = [
-    ["Short page", firstVisit.short],
-    ["Typical page", firstVisit.typical],
-    ["Very long page", firstVisit.long],
-  ] as const;
-  return (
-    <Card
-      title={
-        report.plainWoff2IsBetter || report.patchCount === 0
-          ? "A plain WOFF2 would serve this font better"
-          : `A first visit loads about ${percent(firstVisit.typical.bytes, whole)} of the whole font`
-      }
-      lead="Estimates for this audience, from how often each character occurs. They count the loader, which a site needs once for all its fonts."
-    >
-      <dl class="comparison">
-        {visits.map(([name, { bytes, requests }]) => (
-          <>
-            <dt>{name}</dt>
-            <dd>
-              <span class="bar loader" style={width(loader.bytes)} />
-              <span class="bar initial" style={width(initialBytes)} />
-              <span class="bar glyph-keyed" style={width(bytes - loader.bytes - initialBytes)} />
-            </dd>
-            <dd>
-              <strong>{size(bytes)}</strong> in {count(requests, "request")}
-            </dd>
-          </>
-        ))}
-        <dt>Whole WOFF2</dt>
-        <dd>
-          <span class="bar" style={width(whole)} />
-        </dd>
-        <dd>
-          <strong>{size(whole)}</strong> in 1 request
-        </dd>
-      </dl>
-      <div class="row spread">
-        <ul class="legend">
-          <li>
-            <span class="swatch loader" /> Loader
-          </li>
-          <li>
-            <span class="swatch initial" /> Initial font
-          </li>
-          <li>
-            <span class="swatch glyph-keyed" /> Patches
-          </li>
-        </ul>
-        <button onClick={onTry}>Try a text of your own</button>
-      </div>
-    </Card>
   );
 }

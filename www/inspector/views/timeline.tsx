@@ -8,12 +8,19 @@ import type { Visit } from "../worker/queries.ts";
 
 const FILES_SHOWN_AT_FIRST = 12;
 
-type Kind = "initial" | "table-keyed" | "glyph-keyed";
+type Kind = "initial" | "table-keyed" | "glyph-keyed" | "broken";
 
 export function Timeline({ project, visit }: { project: Project; visit: Visit }) {
-  const { inspection, files, output } = project;
-  const jumps = useMemo(() => new Set(inspection.jumps.map(({ url }) => url)), [inspection]);
-  const kindOf = (url: string): Kind => (jumps.has(url) ? "table-keyed" : "glyph-keyed");
+  const { inspection, files, made } = project;
+  const kinds = useMemo(
+    () =>
+      new Map<string, Kind>([
+        ...inspection.jumps.map(({ url }) => [url, "table-keyed"] as const),
+        ...inspection.problems.map(({ url }) => [url, "broken"] as const),
+      ]),
+    [inspection],
+  );
+  const kindOf = (url: string) => kinds.get(url) ?? "glyph-keyed";
   const trips = [
     [{ url: files.font.path, bytes: inspection.initialBytes, kind: "initial" as Kind }],
     ...visit.roundTrips.map((trip) => trip.map((patch) => ({ ...patch, kind: kindOf(patch.url) }))),
@@ -21,27 +28,29 @@ export function Timeline({ project, visit }: { project: Project; visit: Visit })
   const requests = trips.flat();
   const total = totalBytes(requests);
   const share = (bytes: number) => `${(100 * bytes) / total}%`;
-  const whole = output?.report.wholeWoff2Bytes;
+  const whole = made?.report.wholeWoff2Bytes;
 
   return (
     <Card
       title={`${size(total)} in ${count(trips.length, "round trip")}`}
       lead={`A first visit with this text makes ${count(requests.length, "request")}${
         whole ? `, and loads ${percent(total, whole)} of the whole WOFF2` : ""
-      }.`}
+      }.${visit.error ? " It does not get all that it needs." : ""}`}
     >
       <ol class="timeline">
         {trips.map((trip, index) => {
-          const groups = (["initial", "table-keyed", "glyph-keyed"] as const)
+          const groups = (["initial", "table-keyed", "glyph-keyed", "broken"] as const)
             .map((kind) => ({ kind, members: trip.filter((file) => file.kind === kind) }))
             .filter(({ members }) => members.length > 0);
-          const kinds = groups.map(({ kind, members }) => `${number(members.length)} ${kind}`);
+          const counts = groups.map(({ kind, members }) => `${number(members.length)} ${kind}`);
           const noun = trip.length === 1 ? "patch" : "patches";
           return (
             <li>
               <details open={index > 0 && trip.length <= FILES_SHOWN_AT_FIRST}>
                 <summary>
-                  <span>{index === 0 ? "The initial font" : `${kinds.join(" and ")} ${noun}`}</span>
+                  <span>
+                    {index === 0 ? "The initial font" : `${counts.join(" and ")} ${noun}`}
+                  </span>
                   <strong class="figure">{size(totalBytes(trip))}</strong>
                   <span
                     class="track"
@@ -60,7 +69,8 @@ export function Timeline({ project, visit }: { project: Project; visit: Visit })
                 <ul class="files">
                   {trip.map(({ url, bytes, kind }) => (
                     <li>
-                      <span class={`swatch ${kind}`} /> <code>{url}</code> {size(bytes)}
+                      <span class={`swatch ${kind}`} /> <code>{url}</code>{" "}
+                      {bytes > 0 ? size(bytes) : "missing"}
                     </li>
                   ))}
                 </ul>

@@ -1,12 +1,12 @@
 // Runs the real client on the user's text, and shows what it loaded and what came of it.
 
 import { useState } from "preact/hooks";
-import type { FontSummary } from "../../encoder/index.ts";
 import { count } from "../format.ts";
 import type { Query } from "../hooks.ts";
 import { GlyphLine } from "../parts/glyphs.tsx";
 import { Card, Failure, Warnings } from "../parts/notes.tsx";
-import type { Content, Project } from "../project.ts";
+import { type Content, INCOMPLETE, type Project } from "../project.ts";
+import { sampleText } from "../sample-text.ts";
 import type { Line, Visit } from "../worker/queries.ts";
 import { PathGraph } from "./patch-graph.tsx";
 import { Timeline } from "./timeline.tsx";
@@ -17,29 +17,31 @@ const FONT_SIZE = 44;
 interface Props {
   project: Project;
   content: Content;
-  onContent: (content: Content) => void;
+  onChange: (changes: Partial<Content>) => void;
+  /** Present while the content is that of a failure of verification. */
+  onLeaveFailure: (() => void) | undefined;
   visit: Query<Visit>;
+  onShowInGraph: (id: string) => void;
 }
 
-export function TryIt({ project, content, onContent, visit }: Props) {
-  const { inspection, source } = project;
+export function TryIt(props: Props) {
+  const { project, visit, onShowInGraph } = props;
+  const { inspection } = project;
   return (
     <>
       <section class="card">
-        <Controls font={source.summary} content={content} onContent={onContent} />
+        <Controls {...props} />
       </section>
       <Failure message={visit.error ?? visit.value?.error} />
-      {visit.value ? (
+      {visit.value && !visit.error ? (
         <>
           <Rendering project={project} visit={visit.value} busy={visit.pending} />
-          <div class={inspection.edges.length > 0 ? "columns narrow-first" : undefined}>
-            <Timeline project={project} visit={visit.value} />
-            {inspection.edges.length > 0 && (
-              <Card title="Path through the patch graph">
-                <PathGraph inspection={inspection} visit={visit.value} />
-              </Card>
-            )}
-          </div>
+          <Timeline project={project} visit={visit.value} />
+          {inspection.edges.length > 0 && (
+            <Card title="Path through the patch graph">
+              <PathGraph inspection={inspection} visit={visit.value} onSelect={onShowInGraph} />
+            </Card>
+          )}
         </>
       ) : (
         visit.pending && (
@@ -52,13 +54,9 @@ export function TryIt({ project, content, onContent, visit }: Props) {
   );
 }
 
-function Controls({
-  font,
-  content,
-  onContent,
-}: { font: FontSummary } & Pick<Props, "content" | "onContent">) {
+function Controls({ project, content, onChange: change, onLeaveFailure }: Props) {
+  const font = project.source.summary;
   const { text, features, axes, direction, language } = content;
-  const change = (changes: Partial<Content>) => onContent({ ...content, ...changes });
   const toggle = (tag: string) =>
     change({
       features: features.includes(tag) ? features.filter((it) => it !== tag) : [...features, tag],
@@ -77,14 +75,21 @@ function Controls({
           onInput={(event) => change({ text: event.currentTarget.value })}
         />
       </label>
-      {(direction ?? language) && (
-        <p class="row">
+      {onLeaveFailure && (
+        <p class="banner">
           <span>
-            Shaped as <code>{[direction, language].filter(Boolean).join(", ")}</code>, as in the
-            failure.
+            This text is from a failure of verification
+            {(direction ?? language) &&
+              `, shaped as ${[direction, language].filter(Boolean).join(", ")}`}
+            .
           </span>
-          <button onClick={() => onContent({ text, features, axes })}>Shape normally</button>
+          <button onClick={onLeaveFailure}>Back to your own text</button>
         </p>
+      )}
+      {text === "" && (
+        <button onClick={() => change({ text: onLeaveFailure && sampleText(font) })}>
+          Use a sample text
+        </button>
       )}
       {font.axes.length > 0 && (
         <fieldset class="axes">
@@ -130,21 +135,42 @@ function Controls({
 
 type Side = "extended" | "source";
 
-/** The glyph of the source that a glyph of either side stands for. */
-function sourceGlyph(line: Line, side: Side, index: number): number | undefined {
+interface Choice {
+  line: Line;
+  side: Side;
+  index: number;
+}
+
+/** The glyph on one side that is in the place of a glyph of either. */
+function counterpart({ line, side, index }: Choice, wanted: Side): number | undefined {
   const { glyphs } = line[side];
-  const cluster = glyphs[index]?.cluster;
+  const cluster = glyphs[index]?.cluster ?? 0;
   const place = index - glyphs.findIndex((glyph) => glyph.cluster === cluster);
-  const candidates = line.source.glyphs.filter((glyph) => glyph.cluster === cluster);
+  // A ligature on that side has the cluster of its first component.
+  const start = Math.max(
+    ...line[wanted].glyphs.map((it) => it.cluster).filter((it) => it <= cluster),
+  );
+  const candidates = line[wanted].glyphs.filter((glyph) => glyph.cluster === start);
   return (candidates[place] ?? candidates[0])?.glyph;
 }
 
+/** Two fonts that lack the same patch look alike, and that is no pass. */
+function Comparison({ visit }: { visit: Visit }) {
+  const differences = visit.lines.reduce((sum, line) => sum + line.differences.length, 0);
+  const fault = differences
+    ? `Differs in ${count(differences, "place")}`
+    : visit.error && "Not fully loaded";
+  return <span class={`tag ${fault ? "bad" : "good"}`}>{fault ?? "Identical"}</span>;
+}
+
 function Rendering({ project, visit, busy }: { project: Project; visit: Visit; busy: boolean }) {
-  const [choice, setChoice] = useState<{ line: Line; side: Side; index: number }>();
+  const [choice, setChoice] = useState<Choice>();
   // A choice lasts until the text is shaped again.
   const chosen = choice && visit.lines.includes(choice.line) ? choice : undefined;
-  const glyph = chosen && sourceGlyph(chosen.line, chosen.side, chosen.index);
-  const differences = visit.lines.reduce((sum, line) => sum + line.differences.length, 0);
+  const [glyph, own] = chosen
+    ? [counterpart(chosen, "source"), counterpart(chosen, "extended")]
+    : [];
+  const warnings = project.source.incomplete ? [INCOMPLETE] : [];
   const names = {
     extended: "Extended font",
     source: project.source.fileName ? "Source font" : "Full expansion",
@@ -173,18 +199,20 @@ function Rendering({ project, visit, busy }: { project: Project; visit: Visit; b
     <section class="card" aria-busy={busy}>
       <div class="row spread">
         <h2>Rendering</h2>
-        {visit.lines.length > 0 && (
-          <span class={`tag ${differences ? "bad" : "good"}`} role="status">
-            {differences ? `Differs in ${count(differences, "place")}` : "Identical"}
-          </span>
-        )}
+        <span role="status">{visit.lines.length > 0 && !busy && <Comparison visit={visit} />}</span>
       </div>
-      <Warnings warnings={visit.warnings} />
+      <Warnings warnings={[...warnings, ...visit.warnings]} />
       <div class="rendering">
         {visit.lines.map((line) => [draw(line, "extended"), draw(line, "source")])}
       </div>
       {glyph !== undefined && chosen ? (
-        <WhyLoaded project={project} visit={visit} glyph={glyph} typeface={chosen.line.source} />
+        <WhyLoaded
+          project={project}
+          visit={visit}
+          line={chosen.line}
+          glyph={glyph}
+          own={own ?? 0}
+        />
       ) : (
         <p class="muted small">
           {visit.lines.length > 0

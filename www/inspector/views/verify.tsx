@@ -4,9 +4,13 @@ import { useState } from "preact/hooks";
 import type { VerifyFailure, VerifyReport } from "../../encoder/index.ts";
 import { count, number, patches, sentence } from "../format.ts";
 import { useJob } from "../hooks.ts";
+import { verify } from "../jobs/verify.ts";
 import { JobStatus } from "../parts/job-status.tsx";
-import { Card, Warnings } from "../parts/notes.tsx";
-import type { Content, Project } from "../project.ts";
+import { Card, LongList, Warnings } from "../parts/notes.tsx";
+import { type Content, INCOMPLETE, type Project } from "../project.ts";
+
+/** More than a report lists unless it is asked for all. */
+const FAILURES_AT_FIRST = 50;
 
 interface Props {
   project: Project;
@@ -17,10 +21,19 @@ interface Props {
 
 export function Verify({ project: { files, source }, content, onTry }: Props) {
   const job = useJob();
-  const [report, setReport] = useState<VerifyReport>();
+  const [last, setLast] = useState<{ report: VerifyReport; of: string }>();
+  const { text, features, axes } = content;
+  const options = { texts: text.split("\n").filter(Boolean), features, axes };
+  const current = JSON.stringify(options);
   const run = () =>
-    job.start({ running: "Verifying", failed: "Could not verify" }, async (worker, onProgress) => {
-      setReport(await worker.run("verify", { source: source.bytes, files, content }, onProgress));
+    job.start(["Verifying", "verify"], "the encoding", async ({ pool, onProgress }) => {
+      setLast(undefined);
+      const verification = {
+        source: source.bytes,
+        files,
+        options: options,
+      };
+      setLast({ report: await verify(pool, verification, onProgress), of: current });
     });
 
   return (
@@ -32,6 +45,7 @@ export function Verify({ project: { files, source }, content, onTry }: Props) {
         <Warnings
           warnings={[
             "There is no source font, so the encoding is compared with its own full expansion. That finds wrong conditions and bad patches, but not what is missing from every patch",
+            ...(source.incomplete ? [INCOMPLETE] : []),
           ]}
         />
       )}
@@ -39,15 +53,21 @@ export function Verify({ project: { files, source }, content, onTry }: Props) {
         Run verification
       </button>
       <JobStatus job={job} />
-      {report && !job.running && <Verdict report={report} onTry={onTry} />}
+      {last?.of === current && <Report report={last.report} onTry={onTry} />}
+      {last && last.of !== current && (
+        <p class="banner" role="status">
+          The text in Try it has changed since the last run, so run it again.
+        </p>
+      )}
     </Card>
   );
 }
 
-function Verdict({ report, onTry }: { report: VerifyReport } & Pick<Props, "onTry">) {
+function Report(props: { report: VerifyReport } & Pick<Props, "onTry">) {
+  const { report, onTry } = props;
   const { passed, failures, failureCount } = report;
   const item = ({ check, message, text, features, axes, direction, language }: VerifyFailure) => (
-    <li>
+    <>
       <p>
         <span class="tag bad">{check}</span> {sentence(message)}
       </p>
@@ -56,7 +76,7 @@ function Verdict({ report, onTry }: { report: VerifyReport } & Pick<Props, "onTr
           Show in Try it
         </button>
       )}
-    </li>
+    </>
   );
   return (
     <>
@@ -65,11 +85,11 @@ function Verdict({ report, onTry }: { report: VerifyReport } & Pick<Props, "onTr
           <strong>{passed ? "Passed." : `Failed, with ${count(failureCount, "fault")}.`}</strong> It
           checked {patches(report.patchCount)}, {count(report.glyphCount, "glyph")} and{" "}
           {count(report.textCount, "text")}.
-          {failureCount > failures.length && ` The first ${number(failures.length)} faults follow.`}
+          {failureCount > failures.length && ` ${number(failures.length)} of the faults follow.`}
         </span>
       </p>
       <Warnings warnings={report.warnings} />
-      {failures.length > 0 && <ul class="failures">{failures.map(item)}</ul>}
+      <LongList class="failures" items={failures} atFirst={FAILURES_AT_FIRST} draw={item} />
     </>
   );
 }

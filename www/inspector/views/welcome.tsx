@@ -1,8 +1,9 @@
 // The first screen: what IFT is, and three ways to start.
 
-import { type Sample, samplePaths, SAMPLES } from "../samples.ts";
+import { type Sample, samplePaths } from "../samples.ts";
 
 interface Props {
+  samples: Sample[];
   onChoose: () => void;
   onOpen: () => void;
   onSample: (sample: Sample) => void;
@@ -29,7 +30,7 @@ const STEPS = [
 const INITIAL = "etaoinsr";
 const PATCHED = "jkKXQZßøðþζηθλЖЗ";
 
-export function Welcome({ onChoose, onOpen, onSample }: Props) {
+export function Welcome({ samples, onChoose, onOpen, onSample }: Props) {
   return (
     <div class="welcome">
       <section class="hero">
@@ -58,7 +59,7 @@ export function Welcome({ onChoose, onOpen, onSample }: Props) {
       <section>
         <h2>Or start with a sample</h2>
         <ul class="samples">
-          {SAMPLES.map((sample) => (
+          {samples.map((sample) => (
             <li>
               <button onClick={() => onSample(sample)}>
                 <span class="specimen" aria-hidden="true">

@@ -1,18 +1,21 @@
 // Why a glyph was loaded: the rules that lead to it, and the patch that brought it.
 
 import type { DependItem, Explanation } from "../../encoder/index.ts";
-import { size } from "../format.ts";
+import { sentence, size } from "../format.ts";
+import { glyphPatchSetOf } from "../graph-model.ts";
 import { useQuery } from "../hooks.ts";
-import { GlyphTile, outlineOf, type Typeface } from "../parts/glyphs.tsx";
-import { Condition, Failure } from "../parts/notes.tsx";
-import type { Project } from "../project.ts";
-import type { Visit } from "../worker/queries.ts";
+import { GlyphTile, hasInk, outlineOf } from "../parts/glyphs.tsx";
+import { Condition, Failure, LongList } from "../parts/notes.tsx";
+import { FALLBACK_SPACE, featureTags, type Project } from "../project.ts";
+import type { Line, Visit } from "../worker/queries.ts";
 
 interface Props {
   project: Project;
   visit: Visit;
+  line: Line;
+  /** Its id in the source, and that of the glyph in its place in the extended font. */
   glyph: number;
-  typeface: Typeface;
+  own: number;
 }
 
 type Step = Explanation["glyphs"][number]["chain"][number];
@@ -45,25 +48,66 @@ function Rule({ step, explanation }: { step: Step; explanation: Explanation }) {
   );
 }
 
-export function WhyLoaded({ project: { inspection }, visit, glyph, typeface }: Props) {
-  const { text, features } = visit.content;
-  const { value, error, pending } = useQuery("explain", { text, features });
-  const chain = value?.glyphs.find((reason) => reason.glyph === glyph)?.chain;
-  const loaded = new Set(visit.roundTrips.flat().map(({ url }) => url));
-  const holders = inspection.glyphPatchSets
-    .flatMap(({ patches }) => patches)
-    .filter(({ glyphs }) => glyphs.includes(glyph));
-  const patch = holders.findLast(({ url }) => loaded.has(url));
-  // A later set holds the initial font's glyphs again, for its own design space.
-  const missed = inspection.glyphPatchSets[0]?.patches.find((it) => holders.includes(it));
-  const holder = patch ?? missed;
+/** Where a glyph's data is, and whether it arrived. It says only what the files show. */
+function Whereabouts({ project: { inspection, source }, visit, line, glyph, own }: Props) {
+  const isInitial = useQuery("isInInitialFont", Math.max(own, 0));
+  const requested = new Set(visit.roundTrips.flat().map(({ url }) => url));
+  const sets = inspection.glyphPatchSets;
+  const holding = (set: (typeof sets)[number] | undefined) =>
+    set?.patches.filter(({ glyphs }) => glyphs.includes(own)) ?? [];
+  const loaded = sets.flatMap(holding).findLast(({ url }) => requested.has(url));
+  const holder = loaded ?? holding(sets[glyphPatchSetOf(inspection, visit)])[0];
+  const isMapped = own !== 0 || glyph === 0;
+  const isThere = isMapped && hasInk(line.extended, own);
+  const isBlank = !hasInk(line.source, glyph) && !source.incomplete;
 
+  if (holder && isMapped && (loaded ?? !(isThere || isBlank))) {
+    const arrived = isThere || isBlank || !visit.error;
+    const how = arrived ? "It came in" : "The client stopped before it could apply";
+    return (
+      <p>
+        {loaded ? how : "It did not load. It is in"} the patch <code>{holder.url}</code> (
+        {size(holder.bytes)}), whose condition is <Condition words={holder.condition} />
+      </p>
+    );
+  }
+  if (isThere) {
+    if (isInitial.pending) return null;
+    return (
+      <p>{isInitial.value ? "It is in the initial font." : "It came with a table-keyed patch."}</p>
+    );
+  }
+  if (isBlank && isMapped) return <p>It has no outline, so there is nothing to load.</p>;
+
+  const broken = inspection.problems.filter(({ url }) => requested.has(url));
+  return (
+    <>
+      <p>
+        {hasInk(line.source, glyph) ? "It did not load." : "It has no outline here."}{" "}
+        {isMapped
+          ? "No patch that can be read has it."
+          : "The extended font does not map its character."}
+        {broken.length > 0 && " The text needs these broken patches:"}
+      </p>
+      <LongList items={broken} draw={({ url, message }) => sentence(`patch ${url}: ${message}`)} />
+    </>
+  );
+}
+
+export function WhyLoaded(props: Props) {
+  const { visit, line, glyph } = props;
+  const { text, features } = visit.content;
+  const { value, error, pending } = useQuery("explain", { text, features: featureTags(features) });
+  const chain = value?.glyphs.find((reason) => reason.glyph === glyph)?.chain;
+  if (glyph === FALLBACK_SPACE) {
+    return <p role="status">The font has no space, so a browser takes it from the next font.</p>;
+  }
   return (
     <div class="why" role="status" aria-busy={pending}>
-      <GlyphTile typeface={typeface} glyph={glyph} />
+      <GlyphTile typeface={line.source} glyph={glyph} />
       <div>
         <h3>
-          Glyph {glyph}, <bdi>{outlineOf(typeface, glyph)?.name}</bdi>
+          Glyph {glyph}, <bdi>{outlineOf(line.source, glyph)?.name}</bdi>
         </h3>
         <Failure message={error} />
         {pending && <p class="muted">Reading the dependency graph…</p>}
@@ -79,19 +123,7 @@ export function WhyLoaded({ project: { inspection }, visit, glyph, typeface }: P
             )}
           </ol>
         )}
-        {holder ? (
-          <p>
-            {patch ? "It came in the patch " : "It did not load. It is in the patch "}
-            <code>{holder.url}</code> ({size(holder.bytes)}), whose condition is{" "}
-            <Condition words={holder.condition} />
-          </p>
-        ) : (
-          <p>
-            {inspection.glyphPatchSets.length > 0 || loaded.size === 0
-              ? "It is in the initial font."
-              : "It came with the initial font or a table-keyed patch."}
-          </p>
-        )}
+        <Whereabouts {...props} />
       </div>
     </div>
   );

@@ -1,12 +1,13 @@
 // A project's heading and its views, which share the text that the user is trying.
 
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { count, patches, size } from "../format.ts";
 import { ProjectWorker, useProjectWorker, useQuery } from "../hooks.ts";
 import { FileButton } from "../parts/file-button.tsx";
 import { rove, rovingItem } from "../parts/roving.ts";
-import type { Content, Project } from "../project.ts";
-import { sampleContent } from "../sample-text.ts";
+import type { Content, Project, Result } from "../project.ts";
+import { contentFor } from "../sample-text.ts";
+import { useTyped } from "../typed.ts";
 import { GlyphPatches } from "./glyph-patches.tsx";
 import { PatchGraph } from "./patch-graph.tsx";
 import { Shaping } from "./shaping.tsx";
@@ -27,12 +28,14 @@ function save(file: File): void {
 }
 
 interface Props {
+  result: Result;
   project: Project;
   onSource: (file: File) => void;
 }
 
-export function Workspace({ project, onSource }: Props) {
-  const { inspection, source, output, files } = project;
+export function Workspace({ result, project, onSource }: Props) {
+  const { inspection, source } = project;
+  const { output, projects } = result;
   const worker = useProjectWorker(project);
   const [tab, setTab] = useState<Tab>("Summary");
   // What is selected in one project means nothing in the next, so each gets new views.
@@ -42,23 +45,24 @@ export function Workspace({ project, onSource }: Props) {
   useEffect(() => {
     // The control that started the job has usually gone by now.
     if (document.activeElement === document.body) heading.current?.focus({ preventScroll: true });
-  }, [project]);
+  }, [result]);
 
   return (
     <ProjectWorker.Provider value={worker}>
       <div class="heading">
         <div>
           <h1 ref={heading} tabindex={-1}>
-            {source.summary.family || files.font.path}
+            {source.summary.family || project.name}
           </h1>
           <p class="muted">
+            {source.style && `${source.style}: `}
             {count(source.summary.glyphCount, "glyph")} in an initial font of{" "}
             {size(inspection.initialBytes)} and {patches(inspection.patchCount)}
           </p>
         </div>
         {output ? (
           <button class="primary" onClick={() => save(output.zip)}>
-            {output.fontCount > 1 ? `Download all ${output.fontCount}` : "Download"}
+            {projects.length > 1 ? `Download all ${projects.length}` : "Download"}
           </button>
         ) : (
           <FileButton onFiles={([file]) => onSource(file)}>
@@ -77,40 +81,84 @@ export function Workspace({ project, onSource }: Props) {
           </button>
         ))}
       </div>
-      <Views key={key} project={project} tab={tab} setTab={setTab} />
+      <Views key={key} result={result} project={project} tab={tab} setTab={setTab} />
     </ProjectWorker.Provider>
   );
 }
 
-function Views({
-  project,
-  tab,
-  setTab,
-}: {
+interface ViewsProps {
+  result: Result;
   project: Project;
   tab: Tab;
   setTab: (tab: Tab) => void;
-}) {
-  const [content, setContent] = useState<Content>(() => sampleContent(project.source.summary));
+}
+
+function Views({ result, project, tab, setTab }: ViewsProps) {
+  const { inspection, source } = project;
+  const [chosen, setChosen] = useTyped<Partial<Content>>("content", {});
+  // A failure's text is tried beside the user's own, and not in its place.
+  const [failure, setFailure] = useTyped<Content | null>("failure", null);
+  const own = contentFor(source.summary, chosen);
+  const content = failure ?? own;
   const visit = useQuery("visit", content);
-  const tryIt = (next = content) => {
-    setContent(next);
+  const [selected, setSelected] = useState("node-0");
+
+  // A button that leads to another view is hidden by that, so the focus goes along.
+  const panel = useRef<HTMLDivElement>(null);
+  const [arrival, setArrival] = useState<{ focus: string }>();
+  useLayoutEffect(() => {
+    if (arrival) panel.current?.querySelector<HTMLElement>(arrival.focus)?.focus();
+  }, [arrival]);
+  const tryIt = (next: Content | null) => {
+    setFailure(next);
     setTab("Try it");
+    setArrival({ focus: "textarea" });
   };
+  const showInGraph = (id: string) => {
+    setSelected(id);
+    setTab("Patch graph");
+    setArrival({ focus: `[data-id=${id}]` });
+  };
+
   const views = {
-    Summary: <Summary project={project} onTry={() => tryIt()} />,
-    "Try it": <TryIt project={project} content={content} onContent={setContent} visit={visit} />,
-    "Patch graph": <PatchGraph inspection={project.inspection} visit={visit.value} />,
-    "Glyph patches": <GlyphPatches inspection={project.inspection} visit={visit.value} />,
-    Shaping: <Shaping project={project} axes={content.axes} />,
-    Verify: <Verify project={project} content={content} onTry={tryIt} />,
+    Summary: <Summary result={result} project={project} onTry={() => tryIt(null)} />,
+    "Try it": (
+      <TryIt
+        project={project}
+        content={content}
+        onChange={(it) =>
+          failure ? setFailure({ ...failure, ...it }) : setChosen({ ...chosen, ...it })
+        }
+        onLeaveFailure={failure ? () => tryIt(null) : undefined}
+        visit={visit}
+        onShowInGraph={showInGraph}
+      />
+    ),
+    "Patch graph": (
+      <PatchGraph
+        inspection={inspection}
+        visit={visit.value}
+        selected={selected}
+        setSelected={setSelected}
+      />
+    ),
+    "Glyph patches": <GlyphPatches project={project} visit={visit.value} />,
+    Shaping: <Shaping project={project} axes={own.axes} />,
+    Verify: <Verify project={project} content={own} onTry={tryIt} />,
   };
   // A view is made when it is first shown, and then keeps its state behind the others.
   const seen = useRef(new Set<Tab>()).current.add(tab);
   return (
     <>
       {TABS.filter((name) => seen.has(name)).map((name) => (
-        <div key={name} class="view" role="tabpanel" aria-label={name} hidden={name !== tab}>
+        <div
+          key={name}
+          ref={name === tab ? panel : undefined}
+          class="view"
+          role="tabpanel"
+          aria-label={name}
+          hidden={name !== tab}
+        >
           {views[name]}
         </div>
       ))}

@@ -19,16 +19,17 @@ function escapeHtml(text: string): string {
 }
 
 /** A CSS string that can end neither itself nor the style element around it. */
-function cssString(text: string): string {
+export function cssString(text: string): string {
   const escape = (character: string) => `\\${character.codePointAt(0)?.toString(16) ?? ""} `;
   return `"${text.replace(/[^\p{L}\p{N} -]/gu, escape)}"`;
 }
 
-/** The two lines that a page needs. */
-export function pageLines(stylesheet: string): string {
+/** The two lines that a page needs. `base` is the URL of the folder that the ZIP is unpacked in. */
+export function pageLines(stylesheet: string, base = ""): string {
+  const url = (path: string) => escapeHtml(base + path);
   return [
-    `<link rel="stylesheet" href="${FONT_FOLDER}${escapeHtml(encodeURIComponent(stylesheet))}">`,
-    `<script type="module" src="${LOADER_FOLDER}auto.js"></script>`,
+    `<link rel="stylesheet" href="${url(FONT_FOLDER + encodeURIComponent(stylesheet))}">`,
+    `<script type="module" src="${url(`${LOADER_FOLDER}auto.js`)}"></script>`,
   ].join("\n");
 }
 
@@ -60,7 +61,7 @@ export function examplePage(stylesheet: string, specimens: Specimen[]): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title>
 
-<!-- These two lines are all that a page needs. -->
+<!-- A page needs these two lines. One in another folder needs other paths in them. -->
 ${pageLines(stylesheet)}
 
 <style>

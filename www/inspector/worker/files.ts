@@ -1,93 +1,46 @@
-// Reads files, ZIPs and URLs, and writes the ZIP that the user takes away.
+// Reads the user's files and URLs.
 
-import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import type { EncodingFile } from "../../encoder/index.ts";
-import { messageOf } from "../../loader/error.ts";
-import type { FolderFile } from "../project.ts";
-import {
-  examplePage,
-  FONT_FOLDER,
-  LOADER_FOLDER,
-  LOADER_LIST,
-  type Specimen,
-} from "./example-page.ts";
+import { RELAY_FAILURE, relayed, relayPath } from "../served.ts";
 
 /** The library's own limit, checked here so that a huge file is not read first. */
 const MAX_FILE_BYTES = 256 * 2 ** 20;
-const MAX_UNZIPPED_BYTES = 2 ** 30;
 const FETCH_TIME_MS = 120_000;
-const NOT_FOUND = [403, 404, 410];
+const NOT_FOUND = [404, 410];
 
-type Content = EncodingFile["bytes"];
+export type Bytes = EncodingFile["bytes"];
 
-/** The bytes at a URL, or nothing where the server says that there are none. */
-export async function fetchBytes(url: URL | string): Promise<Content | undefined> {
-  let response: Response;
-  try {
-    response = await fetch(url, {
-      credentials: "omit",
-      signal: AbortSignal.timeout(FETCH_TIME_MS),
-    });
-  } catch (cause) {
-    const advice = "check the address, and that its server allows cross-origin requests";
-    throw new Error(`${String(url)} could not be fetched: ${advice}`, { cause });
-  }
-  if (NOT_FOUND.includes(response.status)) return undefined;
-  if (!response.ok) throw new Error(`${String(url)} gave HTTP status ${response.status}`);
-  return read(await response.blob());
+/** A URL as the user knows it, though the request may go by way of `iftkit open`. */
+export const shown = (url: URL) => (relayed(url) ?? url).href;
+
+/** Where to fetch a patch from, given where its initial font came from in the end. */
+export function patchUrl(patch: string, font: URL): URL {
+  const remote = relayed(font);
+  return remote ? new URL(relayPath(new URL(patch, remote)), font) : new URL(patch, font);
 }
 
-export async function read(from: Blob | URL | string): Promise<Content> {
-  if (!(from instanceof Blob)) {
-    const bytes = await fetchBytes(from);
-    if (!bytes) throw new Error(`there is no file at ${String(from)}`);
-    return bytes;
-  }
-  if (from.size > MAX_FILE_BYTES) {
+/** The bytes at a URL, and the URL after redirects. */
+export async function fetchFile(url: URL): Promise<{ bytes: Bytes; url: URL }> {
+  const cannot = (reason: string) => `${shown(url)} could not be fetched: ${reason}`;
+  const fail = (cause: unknown) => {
+    const advice = "check the address, and that its server allows cross-origin requests";
+    const isLate = cause instanceof DOMException && cause.name === "TimeoutError";
+    throw new Error(cannot(isLate ? "its server took too long" : advice), { cause });
+  };
+  const signal = AbortSignal.timeout(FETCH_TIME_MS);
+  // Someone who has just mended a site must not be shown what the browser kept of it.
+  const response = await fetch(url, { credentials: "omit", cache: "no-cache", signal }).catch(fail);
+  const { ok, status, headers } = response;
+  const unanswered = headers.get(RELAY_FAILURE);
+  if (unanswered) throw new Error(cannot(decodeURIComponent(unanswered)));
+  if (NOT_FOUND.includes(status)) throw new Error(`there is no file at ${shown(url)}`);
+  if (!ok) throw new Error(`${shown(url)} gave HTTP status ${status}`);
+  return { bytes: await read(await response.blob().catch(fail)), url: new URL(response.url) };
+}
+
+export async function read(file: Blob): Promise<Bytes> {
+  if (file.size > MAX_FILE_BYTES) {
     throw new Error(`the limit of ${MAX_FILE_BYTES} bytes in a file is exceeded`);
   }
-  return new Uint8Array(await from.arrayBuffer());
-}
-
-/** Files by path, each read only when it is asked for. */
-export type Folder = Map<string, () => Promise<Content>>;
-
-/** The files given, or what is in them if they are one ZIP. */
-export async function openFolder(files: FolderFile[]): Promise<Folder> {
-  const [first] = files;
-  if (!first || files.length > 1 || !/\.zip$/i.test(first.path)) {
-    return new Map(files.map(({ path, file }) => [path, () => read(file)]));
-  }
-  const zip = await read(first.file);
-  let total = 0;
-  const filter = ({ originalSize }: { originalSize: number }) => {
-    total += originalSize;
-    if (total <= MAX_UNZIPPED_BYTES) return true;
-    throw new Error(`the limit of ${MAX_UNZIPPED_BYTES} bytes in a ZIP is exceeded`);
-  };
-  try {
-    const entries = Object.entries(unzipSync(zip, { filter }));
-    return new Map(entries.map(([path, bytes]) => [path, () => Promise.resolve(bytes)]));
-  } catch (cause) {
-    throw new Error(`the ZIP cannot be read: ${messageOf(cause)}`, { cause });
-  }
-}
-
-/** A site that works from any static server: the encodings, the loader and an example page. */
-export async function zipSite(
-  files: EncodingFile[],
-  stylesheet: string,
-  specimens: Specimen[],
-): Promise<File> {
-  const entries: Record<string, Uint8Array> = {
-    "index.html": strToU8(examplePage(stylesheet, specimens)),
-  };
-  const readLoader = (name: string) => read(new URL(LOADER_FOLDER + name, import.meta.url));
-  for (const name of JSON.parse(strFromU8(await readLoader(LOADER_LIST))) as string[]) {
-    entries[LOADER_FOLDER + name] = await readLoader(name);
-  }
-  for (const { path, bytes } of files) entries[FONT_FOLDER + path] = bytes;
-  // Fonts and patches are compressed already.
-  const zip = zipSync(entries, { level: 0 });
-  return new File([zip], stylesheet.replace(/\.css$/, ".zip"), { type: "application/zip" });
+  return new Uint8Array(await file.arrayBuffer());
 }

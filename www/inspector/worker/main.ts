@@ -1,8 +1,15 @@
 // The worker: runs the tasks that the page names, and answers with their results.
 
+import { adopt } from "../../encoder/instance.ts";
 import { messageOf } from "../../loader/error.ts";
-import * as jobs from "./jobs.ts";
+import * as encoding from "./encoding.ts";
+import { nameFiles, readFace, readSource } from "./fonts.ts";
+import { pack } from "./pack.ts";
 import * as queries from "./queries.ts";
+import { survey } from "./survey.ts";
+import * as verification from "./verification.ts";
+
+const jobs = { ...encoding, ...verification, adopt, nameFiles, pack, readFace, readSource, survey };
 
 export type Queries = typeof queries;
 export type Tasks = typeof jobs & Queries;
@@ -11,6 +18,8 @@ export interface Progress {
   stage: string;
   done?: number;
   total?: number;
+  /** In place of those two, where the work has no unit that the user would know. */
+  fraction?: number;
 }
 
 export type OnProgress = (progress: Progress) => void;

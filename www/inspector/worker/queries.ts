@@ -4,7 +4,7 @@ import * as encoder from "../../encoder/index.ts";
 import * as preview from "../../encoder/preview.ts";
 import { messageOf } from "../../loader/error.ts";
 import { sentence } from "../format.ts";
-import type { Content } from "../project.ts";
+import { type Content, FALLBACK_SPACE, featureTags } from "../project.ts";
 
 /** How much of a text is drawn. The client still extends the font for all of it. */
 const DRAWN = { lines: 8, characters: 200 };
@@ -27,12 +27,31 @@ function project(): NonNullable<typeof held> {
 /** A shaped text, with the pictures of its colour glyphs. */
 export type Drawn = encoder.Shaped & { pictures: preview.Picture[] };
 
+/** Icon fonts have no space, and a browser takes it from the next font in place of drawing a box. */
+function withSpaces(shaped: encoder.Shaped, text: string): encoder.Shaped {
+  const characters = Array.from(text);
+  const mend = <T extends encoder.Glyph>(it: T): T =>
+    it.glyph === 0 && /\s/.test(characters[it.cluster] ?? "")
+      ? { ...it, glyph: FALLBACK_SPACE, xAdvance: shaped.unitsPerEm / 4 }
+      : it;
+  return {
+    ...shaped,
+    glyphs: shaped.glyphs.map(mend),
+    steps: shaped.steps.map((it) => ({
+      ...it,
+      before: it.before.map(mend),
+      after: it.after.map(mend),
+    })),
+    outlines: [{ glyph: FALLBACK_SPACE, name: "space", path: "" }, ...shaped.outlines],
+  };
+}
+
 async function withPictures(
   font: Uint8Array,
   shaped: encoder.Shaped,
   axes?: Content["axes"],
 ): Promise<Drawn> {
-  const glyphs = shaped.outlines.map(({ glyph }) => glyph);
+  const glyphs = shaped.outlines.map(({ glyph }) => glyph).filter((it) => it !== FALLBACK_SPACE);
   return { ...shaped, pictures: await preview.pictures(font, glyphs, axes) };
 }
 
@@ -74,8 +93,7 @@ const firstCharacters = (text: string, count: number) => Array.from(text).slice(
 
 export async function visit(content: Content): Promise<Visit> {
   const { features, axes, direction, language } = content;
-  // A failure of verification may pick an alternate, as `salt=2` does.
-  const target = { ...content, features: features.map((feature) => feature.replace(/=.*/, "")) };
+  const target = { ...content, features: featureTags(features) };
   const { font, roundTrips, error } = await preview.extend(project().files, target);
   const options = { features, axes, direction, language, outlines: true };
   const texts = content.text.split("\n").filter(Boolean);
@@ -84,7 +102,7 @@ export async function visit(content: Content): Promise<Visit> {
   const lines: Line[] = [];
   for (const text of drawn) {
     const draw = async (it: Uint8Array) =>
-      withPictures(it, await encoder.shape(it, text, options), axes);
+      withPictures(it, withSpaces(await encoder.shape(it, text, options), text), axes);
     const [extended, source] = [await draw(font), await draw(project().source)];
     const [found, expected] = [looks(extended), looks(source)];
     const clusters = [...new Set([...found.keys(), ...expected.keys()])];
@@ -118,10 +136,17 @@ export async function outlines(glyphs: number[]): Promise<Drawn> {
   return withPictures(source, { ...metrics, outlines: await preview.outlines(source, glyphs) });
 }
 
+/** Whether the initial font can draw a glyph by itself. */
+export async function isInInitialFont(glyph: number): Promise<boolean> {
+  const { font } = await preview.describe(project().files.font.bytes);
+  const [outline] = await preview.outlines(font, [glyph]);
+  return !!outline?.path || (await preview.pictures(font, [glyph])).length > 0;
+}
+
 /** The glyphs that a text is set in. */
 export async function glyphsOf(text: string): Promise<number[]> {
   const { glyphs } = await encoder.shape(project().source, text);
-  return glyphs.map(({ glyph }) => glyph);
+  return glyphs.map(({ glyph }) => glyph).filter((glyph) => glyph !== 0);
 }
 
 export interface Trace {
@@ -160,7 +185,10 @@ export async function trace(input: {
     });
     if (text !== input.text)
       shaped.warnings.push(`only ${TRACED_CHARACTERS} characters are traced`);
-    traced.results.push({ behaviour, shaped: await withPictures(font, shaped, input.axes) });
+    traced.results.push({
+      behaviour,
+      shaped: await withPictures(font, withSpaces(shaped, text), input.axes),
+    });
   }
   return traced;
 }

@@ -1,7 +1,8 @@
 // The page's side of a worker. All work on fonts happens there, so the page never stalls.
 
-import { nextTask } from "../loader/tasks.ts";
-import type { Progress, Reply, Request, Tasks } from "./worker/main.ts";
+import { readWasm } from "../../loader/read-wasm.ts";
+import { nextTask } from "../../loader/tasks.ts";
+import type { Progress, Reply, Request, Tasks } from "../worker/main.ts";
 
 export type Input<Name extends keyof Tasks> = Parameters<Tasks[Name]>[0];
 export type Output<Name extends keyof Tasks> = Awaited<ReturnType<Tasks[Name]>>;
@@ -14,9 +15,16 @@ interface Pending {
 
 const STOPPED = "the worker stopped, perhaps because it ran out of memory";
 
+/**
+ * Compiled once, while the user is still choosing a font, so that all workers share its machine code.
+ * If this fails, each worker tries for itself, and says what is wrong.
+ */
+const encoder = readWasm(new URL("encoder.wasm", import.meta.url)).catch(() => undefined);
+
 export class TaskWorker {
   readonly #worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
   readonly #pending = new Map<number, Pending>();
+  readonly #ready: Promise<unknown>;
   #nextId = 0;
   #stopped: Error | undefined;
 
@@ -36,13 +44,24 @@ export class TaskWorker {
         else pending?.resolve(data.output as never);
       });
     };
+    this.#ready = encoder.then((it) => it && this.#post("adopt", it)).catch(() => undefined);
   }
 
   get stopped(): boolean {
     return this.#stopped !== undefined;
   }
 
-  run<Name extends keyof Tasks>(
+  /** Tasks start in the order of these calls. */
+  async run<Name extends keyof Tasks>(
+    name: Name,
+    input: Input<Name>,
+    onProgress?: (progress: Progress) => void,
+  ): Promise<Output<Name>> {
+    await this.#ready;
+    return this.#post(name, input, onProgress);
+  }
+
+  #post<Name extends keyof Tasks>(
     name: Name,
     input: Input<Name>,
     onProgress?: (progress: Progress) => void,
@@ -56,12 +75,16 @@ export class TaskWorker {
   }
 
   /** Ends the worker at once, even in the middle of a task, and frees its memory. */
-  stop(reason: Error = new DOMException("The task was cancelled", "AbortError")): void {
+  stop(reason: Error = cancellation()): void {
     this.#stopped ??= reason;
     this.#worker.terminate();
     for (const pending of this.#pending.values()) pending.reject(reason);
     this.#pending.clear();
   }
+}
+
+export function cancellation(): Error {
+  return new DOMException("The task was cancelled", "AbortError");
 }
 
 export function isCancellation(error: unknown): boolean {
