@@ -158,7 +158,11 @@ fn the_written_plan_compiles_to_the_same_files() {
     assert_eq!(json["font"], "Roboto.woff2");
     assert_eq!(json["patchCount"], files_under(&direct).len() - 3);
     let css = fs::read_to_string(direct.join("Roboto.css")).unwrap();
-    assert!(css.contains(r#"url("Roboto.woff2") format(woff2) tech(incremental)"#));
+    let source = format!(
+        "url({}) format(woff2) tech(incremental)",
+        json["hashedFont"]
+    );
+    assert!(css.contains(&source));
 }
 
 #[test]
