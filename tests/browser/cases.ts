@@ -214,6 +214,10 @@ const RESTYLED = {
     html: `${USUAL}<style id=g>p {}</style>`,
     change: "g.sheet.cssRules[0].style.fontWeight = 800",
   },
+  "two stylesheets change places": {
+    html: `${USUAL}<style id=g>p { font-weight: 800 }</style><style id=h>p { font-weight: 400 }</style>`,
+    change: "h.after(g)",
+  },
   "a stylesheet is enabled": {
     html: `${USUAL}<style id=g>p { font-weight: 800 }</style><script>g.sheet.disabled = true</script>`,
     change: "g.sheet.disabled = false",

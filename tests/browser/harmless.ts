@@ -130,6 +130,13 @@ export const FRAMES = {
      const copy = inner.getElementById("copy");
      ${IN_FRAME}`,
   ),
+  "a frame that has gone to another origin holds nothing up": scripted(
+    `${JP}<p id=text>日本の檸檬</p><iframe id=frame hidden></iframe>`,
+    `${LOADED} ${COPY_INTO_FRAME}
+     await inner.fonts.load("32px JP", "檸檬");
+     await new Promise((done) => Object.assign(frame, { onload: done, src: "data:text/html,gone" }));
+     text.append("と薔薇")`,
+  ),
   "text that is measured in a hidden frame": scripted(
     `${JP}<span id=text style="font: 32px JP, serif">Москва ΑΒΓ</span><div id=bar style="height: 8px; background: red"></div>
      <iframe id=frame width=400 style="visibility: hidden"></iframe>`,

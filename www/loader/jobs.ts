@@ -49,7 +49,8 @@ export function isLoading(): boolean {
 /** Resolves once the text that the page has now is found, and no font is loading. */
 export async function settled(): Promise<void> {
   await Promise.all(scans);
-  while (loads.size > 0) await Promise.all([...loads, ...scans]);
+  for (let round = 0; round < MAX_ROUNDS && loads.size > 0; round++)
+    await Promise.all([...loads, ...scans]);
 }
 
 /** Continues just before the next frame is drawn. */

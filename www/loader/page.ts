@@ -116,7 +116,7 @@ function follow(view: View): Page {
     if (!text && slots.all().length > 0) {
       if (navigator.webdriver && view === window) holdReady(() => browsersLoads(view, slots));
       text = watchText(view, sheets, router.sink, signal, onFrame);
-      offerToImages(view, slots.all, () => isWebKit() && slots.arrange());
+      offerToImages(view, slots.all, update);
       hook(
         { prototype: view },
         "open",

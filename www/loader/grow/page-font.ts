@@ -172,7 +172,7 @@ export class PageFont {
   /** Tries again to load what has failed. */
   retry(): void {
     const { fault } = this;
-    if (fault) void track(this.#extend(() => fault.subset));
+    if (fault && this.watchers.size > 0) void track(this.#extend(() => fault.subset));
   }
 
   #dispose(): void {

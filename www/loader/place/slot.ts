@@ -55,6 +55,8 @@ export class Slot {
   /** Whether the page has been told that the font is loading, and not yet that it is done. */
   isLoading = false;
   readonly #view: View;
+  /** A frame's window can come to have another document. */
+  readonly #document: Document;
   readonly #onChange: (change: Change) => void;
   readonly #show: ReturnType<typeof faceKeeper>;
   readonly #tripwire: ReturnType<typeof tripwireOf>;
@@ -80,6 +82,7 @@ export class Slot {
       rules,
       onChange,
     ];
+    this.#document = view.document;
     this.declared = parseRanges(rule.descriptors.unicodeRange);
     this.font = PageFont.of({ ...rule, url }, this.#watcher);
     this.#show = faceKeeper(view, rule, (face) => this.#place(face));
@@ -216,6 +219,7 @@ export class Slot {
 
   #setTripwire(): boolean {
     const { font, state } = this;
+    if (!this.#document.defaultView) return false;
     if (font.isBusy || font.fault || state === "checking" || state === "aside") return false;
     const drawn =
       this.#drawn ?? (this.#plain ? parseRanges(this.#plain.descriptors.unicodeRange) : []);
@@ -243,7 +247,7 @@ export class Slot {
 
   readonly #watcher = async (snapshot?: Snapshot): Promise<void> => {
     // A frame that has gone would never load a face.
-    if (!this.#view.document.defaultView) this.dispose();
+    if (!this.#document.defaultView) this.dispose();
     if (this.state === "aside") return;
     if (snapshot) {
       this.#drawn = snapshot.drawn;
@@ -291,7 +295,7 @@ export class Slot {
     const event = Object.assign(new Event(type), { fontfaces: face ? [face] : [] });
     // In a task of its own, since a listener may well draw text.
     void track(
-      nextTask().then(() => this.#view.document.fonts.dispatchEvent(event)),
+      nextTask().then(() => this.#document.fonts.dispatchEvent(event)),
       scans,
     );
   }

@@ -43,6 +43,7 @@ export type Slots = ReturnType<typeof slotsOf>;
 
 /** `onChange` is called when text may go to other fonts than before. */
 export function slotsOf(view: View, sheets: () => Placed[], onChange: () => void) {
+  const { document } = view;
   /** In the order of their rules. */
   let entries = new Map<string, Entry>();
   let inForce: Rule[] = [];
@@ -50,6 +51,7 @@ export function slotsOf(view: View, sheets: () => Placed[], onChange: () => void
   const failed = new Set<string | undefined>();
 
   function arrangeFamily(family: string): void {
+    if (!document.defaultView) return;
     const own = [...entries.values()].filter(({ rule }) => isSameFamily(rule.family, family));
     arrange(
       view,

@@ -96,16 +96,10 @@ function differsInPrint(rule: CSSRule, media: string[], restyle?: Restyle): bool
 }
 
 /** Adds a rule to a summary. `outer` is the media query of its whole stylesheet. */
-export function addRule(
-  summary: Summary,
-  rule: CSSRule,
-  media: string[],
-  base: string,
-  outer = "",
-): void {
+function addRule(summary: Summary, rule: CSSRule, media: string[], base: string, outer = ""): void {
   const kind = kindOf(rule);
   const restyle = restyleOf(rule, media);
-  if (restyle) summary.restyles.push(restyle);
+  if (restyle) summary.restyles.push({ ...restyle, rule });
   if (kind === "FontFace")
     summary.fonts.push(toRule(rule as CSSFontFaceRule, base, media, summary.fonts.at(-1)));
   else if (kind === "Keyframes" || kind === "CounterStyle") summary.named.push(rule);
@@ -119,8 +113,37 @@ export function addRule(
       sets: sets.map(([name]) => [name, uses]),
       media,
       subjects,
+      rule,
     });
   } else if (differsInPrint(rule, [outer, ...media], restyle)) summary.printed.push(rule);
+}
+
+/**
+ * Takes in some new or edited rules, and drops those that have left the stylesheet. Returns false
+ * if that is not enough, and all must be read again.
+ */
+export function amend(
+  summary: Summary,
+  edited: CSSRule[],
+  outer: string,
+  isNew?: boolean,
+): boolean {
+  const media = [];
+  for (let it = edited[0]?.parentRule; it; it = it.parentRule) {
+    if (kindOf(it) === "Media") media.push((it as CSSMediaRule).conditionText);
+  }
+  const fresh = new Map(flatten(edited, media));
+  const isOfFonts =
+    edited.length > 0 ? /@font-face|@import/.test(edited[0]?.cssText ?? "") : summary.fonts[0];
+  if (summary.reading || isOfFonts) return false;
+  if (!isNew) {
+    const stays = (rule?: CSSRule) => !!rule?.parentStyleSheet && !fresh.has(rule);
+    summary.restyles = summary.restyles.filter(({ rule }) => stays(rule));
+    summary.printed = summary.printed.filter(stays);
+    summary.named = summary.named.filter(stays);
+  }
+  for (const [rule, queries] of fresh) unhooked(() => addRule(summary, rule, queries, "", outer));
+  return true;
 }
 
 /** Reads a list of rules a slice of time at a go, the first of which is at once. */

@@ -27,6 +27,7 @@ export interface Effects {
 }
 
 export interface Restyle extends Effects {
+  rule?: CSSRule;
   subjects: () => Subject[];
   /** The media queries that must all match. */
   media: string[];

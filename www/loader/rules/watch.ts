@@ -3,8 +3,8 @@
 import { hook, unhooked } from "../hooks.ts";
 import { nextFrame, scans, track } from "../jobs.ts";
 import { kindOf } from "./css.ts";
-import { flatten, incrementalUrl, type Rule, wrapSources } from "./font-face.ts";
-import { addRule, readable, readSheet, type Summary } from "./read.ts";
+import { incrementalUrl, type Rule, wrapSources } from "./font-face.ts";
+import { amend, readable, readSheet, type Summary } from "./read.ts";
 
 export type View = Window & typeof globalThis;
 export type Root = Document | ShadowRoot;
@@ -60,39 +60,40 @@ export function watchSheets(view: View, signal: AbortSignal, onChange: () => voi
   }
   const changed = () => check(true);
 
-  function edited(owner: CSSStyleSheet | CSSRule | null, _?: unknown, result?: unknown): void {
+  /** Scripts make thousands of edits, so only the rules that they touch are read again. */
+  function edited(owner: CSSStyleSheet | CSSRule | null, rules?: CSSRule[], isNew?: boolean): void {
     const sheet = owner && "parentRule" in owner ? owner.parentStyleSheet : owner;
     const summary = sheet && summaries.get(sheet);
     if (!summary) return;
-    // Style libraries insert thousands of rules, and only those need reading.
-    const inserted = typeof result === "number" && sheet === owner && sheet.cssRules[result];
-    if (inserted && !summary.reading && !/@font-face|@import/.test(inserted.cssText)) {
-      for (const [rule, media] of flatten([inserted])) {
-        unhooked(() => addRule(summary, rule, media, ""));
-      }
-    } else if (result instanceof view.Promise) void result.then(() => edited(sheet), changed);
-    else summaries.delete(sheet);
+    if (!rules || !amend(summary, rules, sheet.media.mediaText, isNew)) summaries.delete(sheet);
     changed();
+  }
+  const ruleEdited = (rule: CSSRule | null) => edited(rule, rule ? [rule] : []);
+
+  function added(owner: CSSStyleSheet | CSSGroupingRule, _: unknown, result: unknown): void {
+    const rule = typeof result === "number" && owner.cssRules[result];
+    if (result instanceof view.Promise) void result.then(() => edited(owner), changed);
+    else edited(owner, rule ? [rule] : undefined, true);
   }
 
   /** These edits matter only to a page that has an incremental rule somewhere. */
   function hookOtherEdits(): void {
     if (isHooked) return;
     isHooked = true;
-    hook(view.CSSStyleSheet, "deleteRule removeRule", edited);
-    hook(view.CSSGroupingRule, "deleteRule", edited);
+    hook(view.CSSStyleSheet, "deleteRule removeRule", (it) => edited(it, []));
+    hook(view.CSSGroupingRule, "deleteRule", (it) => edited(it, []));
     hook(view.StyleSheet, "disabled", changed);
     hook(view.HTMLStyleElement, "disabled", changed);
     hook(view.MediaList, "mediaText appendMedium deleteMedium", () => sheets.forget());
-    hook(view.CSSStyleRule, "selectorText", edited);
+    hook(view.CSSStyleRule, "selectorText", ruleEdited);
     hook(view.CSSStyleDeclaration, "setProperty removeProperty cssText", (style) =>
-      edited(style.parentRule),
+      ruleEdited(style.parentRule),
     );
     // Assigning to a declaration's property or pushing to a list cannot be wrapped. But the script
     // has to get them first, so we look at what it got once it is through.
     const lent = new Map<CSSStyleDeclaration, string>();
     const compare = () => {
-      for (const [style, text] of lent) if (style.cssText !== text) edited(style.parentRule);
+      for (const [style, text] of lent) if (style.cssText !== text) ruleEdited(style.parentRule);
       lent.clear();
     };
     const lend = (_: unknown, __: unknown, result: unknown) => {
@@ -111,8 +112,8 @@ export function watchSheets(view: View, signal: AbortSignal, onChange: () => voi
     if (wrapped !== css) hookOtherEdits();
     return wrapped;
   };
-  hook(view.CSSStyleSheet, ADDITIONS, edited, undefined, rewrite);
-  hook(view.CSSGroupingRule, ADDITIONS, edited, undefined, rewrite);
+  hook(view.CSSStyleSheet, ADDITIONS, added, undefined, rewrite);
+  hook(view.CSSGroupingRule, ADDITIONS, added, undefined, rewrite);
 
   function place(sheet: CSSStyleSheet, outer: string[], query = sheet.media.mediaText): Placed[] {
     const media = [...outer, sheet.disabled ? "not all" : query].filter((it) => it);

@@ -27,9 +27,8 @@ const COUNTERS: Record<string, string> = {
   "disclosure-closed": "▸◂",
 };
 const RARELY_TRANSFORMED = /[Ǆ-ǳΆ-Ώᾀ-ῳ]/;
-/** More characters than fit on a first line. */
-const FIRST_LINE_LENGTH = 400;
-const FIRST_LETTER = /^[\s\p{P}]*.\p{M}*\p{P}*/u;
+/** The elements and the types of input in which the browser writes text of its own. */
+const WRITES_ITSELF = /^(msqrt|mroot|menclose|mo|file|date.*|time|month|week|image)$/;
 /** The parts of a `content` value. What follows a slash is for screen readers, and is not drawn. */
 const CONTENT = new RegExp(
   String.raw`url\((?:${STRING})\)|(${STRING})|attr\(([\w:-]+)|(counter)s?\([^,)]*(?:,\s*(${STRING}))?(?:,\s*([\w-]+))?|(-quote)|/[^]*`,
@@ -46,7 +45,8 @@ export function noteSecret(field: HTMLInputElement): void {
 }
 
 function isSecret(field: HTMLInputElement): boolean {
-  if (`${field.type} ${field.autocomplete}`.includes("password")) noteSecret(field);
+  if (field.type === "password" || field.autocomplete.endsWith("current-password"))
+    noteSecret(field);
   return secretFields.has(field) || secretNames.has(field.name) || secretNames.has(field.id);
 }
 
@@ -71,14 +71,12 @@ function cased(text: string, transform: string, element: Element): string[] {
   ].filter((it) => it !== false);
 }
 
-/** The start of an element's text. */
-function opening(element: Element): string {
-  const walker = document.createTreeWalker(element, NodeFilter.SHOW_TEXT);
-  let text = "";
-  while (text.length < FIRST_LINE_LENGTH && walker.nextNode()) {
-    text += walker.currentNode.nodeValue?.trim().slice(0, FIRST_LINE_LENGTH) ?? "";
-  }
-  return text;
+/** Whether a pseudo-element sets the text of its element in another way. */
+function differs(pseudo: CSSStyleDeclaration, element: Element): boolean {
+  const [one, other] = [pseudo, getComputedStyle(element)].map((it) =>
+    JSON.stringify([readStyle(it), it.textTransform]),
+  );
+  return one !== other;
 }
 
 /**
@@ -111,6 +109,7 @@ export function readerOf(
       const write = (drawn: string) => run(drawn, () => isShown(element));
       // Which patches a page asks for tells of its text, so a secret must never count.
       if (isMasked) text = BULLETS;
+      if (isMasked && element.localName === "input") noteSecret(element as HTMLInputElement);
       const forms = transform === "nonenormal" ? [] : cased(text, transform, element);
       for (const form of [text, ...forms]) write(form);
       const all = transform !== "nonenormal" && text + forms.join("");
@@ -135,8 +134,8 @@ export function readerOf(
     if (!pen) return;
     const write = (text: string) => pen(text, element);
     if (name === "::placeholder") write(element.getAttribute("placeholder") ?? "");
-    if (name === "::first-line") write(opening(element));
-    if (name === "::first-letter") write(FIRST_LETTER.exec(opening(element))?.[0] ?? "");
+    if (name.startsWith("::first") && differs(computed, element))
+      later(write, (it) => it.firstText(element, name));
     if (name === "::marker" && /^(normal)?$/.test(content)) {
       writeCounter(getComputedStyle(element).listStyleType, write, element);
     }
@@ -163,45 +162,28 @@ export function readerOf(
     write(text);
   }
 
-  function inputText(input: HTMLInputElement): string {
-    const { type, value } = input;
-    if (isSecret(input)) {
-      if (type === "password") return value && BULLETS;
-      sink.secret(value);
+  /** Passes on the text of a form control, an image or a formula that is in no text node. */
+  function readControl(element: Element, write: (text: string) => void): void {
+    const { localName } = element;
+    const input = element as HTMLInputElement;
+    const type = localName === "input" ? input.type : "";
+    if (type && isSecret(input)) {
+      if (type !== "password") sink.secret(input.value);
       // A password that is shown gets all that it is likely to have, whatever it does have.
-      return ASCII;
+      write(type === "password" ? input.value && BULLETS : ASCII);
+    } else if (WRITES_ITSELF.test(type || localName))
+      later(write, (it) => it.browsersText(element));
+    else if (type === "number" && input.validity.badInput) write(ASCII);
+    else if (/^(submit|reset)$/.test(type)) write(input.value || ASCII);
+    else if (type || localName === "textarea")
+      write(/^(checkbox|radio|range|color)$/.test(type) ? "" : input.value);
+    else {
+      const { selectedOptions, label = "" } = element as Partial<
+        HTMLSelectElement & HTMLOptionElement
+      >;
+      const { complete, naturalWidth, alt } = element as HTMLImageElement;
+      write(selectedOptions?.[0]?.label ?? (complete && !naturalWidth ? alt : label));
     }
-    if (/^(checkbox|radio|range|color)$/.test(type)) return "";
-    // The browser writes its own labels, digits and separators in these.
-    if (type === "file") return ASCII + Array.from(input.files ?? [], (file) => file.name).join("");
-    if (/^(date|time|month|week)/.test(type)) return ASCII + new Date().toLocaleString();
-    if (/^(submit|reset)$/.test(type)) return value || ASCII;
-    if (type === "number" && input.validity.badInput) return ASCII;
-    return type === "image" ? input.alt : value;
-  }
-
-  /** The text of a form control, an image or a formula that is in no text node. */
-  function controlText(element: Element): string {
-    const { localName, value, selectedOptions, label, complete, naturalWidth, alt } =
-      element as Element &
-        Partial<
-          Pick<HTMLSelectElement, "value" | "selectedOptions"> &
-            Pick<HTMLImageElement, "complete" | "naturalWidth" | "alt">
-        > & { label?: string };
-    if (localName === "input") return inputText(element as HTMLInputElement);
-    // Browsers take the last two straight from the first font, whatever its range.
-    const texts: Record<string, string | false | undefined> = {
-      textarea: value,
-      select: selectedOptions?.[0]?.label,
-      option: label,
-      optgroup: label,
-      img: complete && !naturalWidth && alt,
-      msqrt: "√",
-      mroot: "√",
-      menclose: "√",
-      mo: "−",
-    };
-    return (typeof texts[localName] === "string" && texts[localName]) || "";
   }
 
   /** Passes on all that an element draws but its text nodes. `pseudos` are those that rules give it. */
@@ -212,10 +194,12 @@ export function readerOf(
   ): void {
     const { textOverflow, webkitLineClamp, display } = computed;
     const isCut = textOverflow !== "clip" || webkitLineClamp !== "none";
-    const isControl = /^(input|textarea|select|opt|img|m[sreo])[a-z]*$/.test(element.localName);
-    const own =
-      (isControl ? controlText(element) : "") + (isCut ? `….${strings(textOverflow)}` : "");
-    if (own) penOf(computed)?.(own, element);
+    const isControl = /^(input|textarea|select|opt.*|img|msqrt|mroot|menclose|mo)$/.test(
+      element.localName,
+    );
+    const pen = (isControl || isCut) && penOf(computed);
+    if (pen && isControl) readControl(element, (text) => pen(text, element));
+    if (pen && isCut) pen(`….${strings(textOverflow)}`, element);
     const names = new Set(pseudos);
     names.delete("");
     names[display.includes("list-item") ? "add" : "delete"]("::marker");

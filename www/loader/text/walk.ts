@@ -19,7 +19,7 @@ export interface Surroundings {
   /** Is shown each element that has a style of its own. */
   meet(element: Element, computed: CSSStyleDeclaration): void;
   /** Called as a pass starts, and may add to it. */
-  before(): void;
+  before(): Generator<void>;
   after(): void;
 }
 
@@ -47,6 +47,7 @@ const STEPS_A_LOOK = 16;
 /** The shadow roots that were attached while we watched, which may be closed, by their hosts. */
 export const closedRoots = new WeakMap<Element, ShadowRoot>();
 
+export const shadowOf = (element: Element) => element.shadowRoot ?? closedRoots.get(element);
 export const isElement = (node: Node | EventTarget | null): node is Element =>
   (node as Node | null)?.nodeType === 1;
 export const isText = (node: Node): node is Text => node.nodeType === 3 || node.nodeType === 4;
@@ -73,6 +74,7 @@ export function walkerOf(view: View, sink: Sink, around: Surroundings) {
       for (const { isIntersecting, target } of entries) {
         if (!isIntersecting) continue;
         revealed.unobserve(target);
+        hidden.delete(target);
         add(target);
       }
     },
@@ -115,7 +117,7 @@ export function walkerOf(view: View, sink: Sink, around: Surroundings) {
       }
       if (!isElement(node)) continue;
       const { localName } = node;
-      const shadow = node.shadowRoot ?? closedRoots.get(node);
+      const shadow = shadowOf(node);
       const assigned = localName === "slot" ? (node as HTMLSlotElement).assignedNodes() : undefined;
       let { index } = context;
       if (context.isBorder) index = around.indexOf(node.getRootNode() as Root);
@@ -150,9 +152,11 @@ export function walkerOf(view: View, sink: Sink, around: Surroundings) {
   }
 
   function* pass(): Generator<void> {
-    around.before();
+    // What changes from here on needs another pass.
+    isDue = false;
+    yield* around.before();
     const roots = queue;
-    [queue, isDue] = [new Set(), false];
+    queue = new Set();
     /** Nothing for an element that is not drawn, or that is walked as a part of another. */
     const contexts = new Map<Element | undefined, Context | undefined>();
     for (const root of roots) {
@@ -211,6 +215,8 @@ export function walkerOf(view: View, sink: Sink, around: Surroundings) {
 
   /** Queues a node with its descendants. */
   function add(node: Node): void {
+    // To the end, since texts must be read in their order.
+    queue.delete(node);
     queue.add(node);
     schedule();
   }
