@@ -388,6 +388,26 @@ test("a server's templates are told the loader's tag, and find it in the manifes
   assert.deepEqual(manual.warnings, []);
 });
 
+test("a framework whose head cannot be found gets a warning, if its server has the font", async () => {
+  const root = site(undefined, { "pages.js": `import "./a.css";`, "empty.js": "console.log(1)" });
+  const warningsOf = async (ssr) => {
+    const plugins = [{ name: "nuxt:future" }, await workspace.plugin()];
+    return (await build(root, FINE, { plugins, build: { ssr } })).warnings.join();
+  };
+  assert.match(await warningsOf("pages.js"), /this Nuxt writes, so a page may get none/);
+  assert.equal(await warningsOf("empty.js"), "");
+});
+
+test("in development too, a server can import the loader's URL", async (t) => {
+  const root = site("", { "server.js": `export { default } from "iftkit/auto?url";` });
+  const { createServer } = await VITES["Vite 8"]();
+  const plugins = [await workspace.plugin()];
+  const server = await createServer({ root, logLevel: "warn", plugins, server: { ws: false } });
+  t.after(() => server.close());
+  const { default: url } = await server.ssrLoadModule("/server.js");
+  assert.match((await server.transformRequest(url)).code, /as ready\b/);
+});
+
 for (const vite of Object.keys(VITES)) {
   test(`a build of ${vite} fails if a patch is gone in the end`, async () => {
     const root = site();

@@ -148,7 +148,7 @@ export default function iftkit(options: Options = {}): { name: string }[] {
   Object.assign(fonts, {
     shouldTransformCachedModule: ({ id }: { id: string }) => withFonts.has(id) || undefined,
   });
-  const hasFonts = () => withFonts.size > 0;
+  const hasFonts = (context: Context) => [...withFonts].some((id) => context.getModuleInfo(id));
   return [
     fonts,
     ...loaderPlugins(loader, { output, buildOf: ownBuild, hasFonts }),

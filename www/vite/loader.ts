@@ -104,7 +104,8 @@ function advise({ base, logger }: ResolvedConfig, entries: Set<EntryKind>, { pat
 export interface Shared {
   output: Output;
   buildOf: BuildOf;
-  hasFonts: () => boolean;
+  /** Whether a build has a stylesheet with an incremental font. */
+  hasFonts: (context: Context) => boolean;
 }
 
 function inBuild(mode: Options["loader"], { output, buildOf, hasFonts }: Shared): Plugin[] {
@@ -162,7 +163,7 @@ function inBuild(mode: Options["loader"], { output, buildOf, hasFonts }: Shared)
       };
     },
     generateBundle() {
-      if (script && !framework && hasFonts() && isForPages(this)) {
+      if (script && !framework && hasFonts(this) && isForPages(this)) {
         advise(buildOf(this).config, entries, script);
       }
     },
@@ -179,7 +180,7 @@ function inBuild(mode: Options["loader"], { output, buildOf, hasFonts }: Shared)
     },
     generateBundle() {
       const { isClient, config } = buildOf(this);
-      if (!isAdded || isClient || isInHead || !framework?.addToHead || !hasFonts()) return;
+      if (!isAdded || isClient || isInHead || !framework?.addToHead || !hasFonts(this)) return;
       config.logger.warnOnce(
         `iftkit: the loader could not be added to the head that this ${framework.name} writes, so a page may get none. Import "${URL_SPECIFIER}" in your layout, give that URL to a <script type="module">, and set the option loader to "manual".`,
       );
