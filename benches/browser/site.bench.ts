@@ -1,10 +1,21 @@
 // How long a visitor to a site of articles waits for text in Noto Sans JP: after `iftkit site`, after
 // subfont, and with `unicode-range` slices.
 //
-// PAIRS is the number of pairs of articles, and WAYS a pattern for the ways to measure.
+// PAIRS is the number of pairs of articles, and WAYS and LINKS are patterns for what to measure. With
+// SITES, the sites are kept in that folder for the next run.
 
 import { execFileSync, execSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { once } from "node:events";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { connect } from "node:http2";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
@@ -79,12 +90,24 @@ const WAYS: Record<string, (folder: string) => void> = {
   },
 };
 
+/** The server compresses each file as it is first asked for, which must not be timed. */
+async function warm({ origins }: Host, folder: string): Promise<void> {
+  const client = connect(origins.direct, { rejectUnauthorized: false });
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
+    if (!/\.(html|css|js|wasm)$/.test(name)) continue;
+    await once(client.request({ ":path": `/${name.replaceAll("\\", "/")}` }).resume(), "end");
+  }
+  client.close();
+}
+
 const wanted = new RegExp(`${SLICES}|${process.env["WAYS"] ?? ""}`);
 const ways: { name: string; server: Host }[] = [];
 for (const [name, make] of Object.entries(WAYS).filter(([name]) => wanted.test(name))) {
-  const folder = join(scratch, String(ways.length));
-  make(folder);
-  ways.push({ name, server: await host(folder, scratch) });
+  const folder = join(process.env["SITES"] ?? scratch, name.replace(/\W/g, "-"));
+  if (!existsSync(folder)) make(folder);
+  const server = await host(folder, scratch);
+  await warm(server, folder);
+  ways.push({ name, server });
 }
 
 const point: Action = (tab) => tab.hover("a");
@@ -94,10 +117,9 @@ const visits = Array.from({ length: PAIRS }, (_, pair) => {
   const [one, two, three] = [0, 1, 2].map((steps) => `${next(first, steps)}.html`);
   return [one, two, one, point, three, type] as (string | Action)[];
 });
-// The server compresses each file as it is first asked for.
-for (const { server } of ways) await visit(server, "direct", visits[0] ?? []);
 
-for (const link of Object.keys(LINKS) as LinkName[]) {
+const links = Object.keys(LINKS).filter((it) => new RegExp(process.env["LINKS"] ?? "").test(it));
+for (const link of links as LinkName[]) {
   const runs = ways.map((): Timing[][] => []);
   // The ways take turns, so that a busy spell of the machine falls on all alike.
   for (const steps of visits) {

@@ -44,7 +44,11 @@ export async function twinsOf({ servers }, folder, { whole = {}, policy } = {}) 
   for (const name of readdirSync(twin, { recursive: true })) {
     if (!/\.(css|html)$/.test(name)) continue;
     const text = readFileSync(join(twin, name), "latin1");
-    writeFileSync(join(twin, name), text.replace(/ ?tech\(incremental\)/g, ""), "latin1");
+    writeFileSync(
+      join(twin, name),
+      text.replace(/ ?tech\(incremental\)| integrity="[^"]*"/g, ""),
+      "latin1",
+    );
   }
   execFileSync(command, ["site", folder], { stdio: "pipe" });
   return serveTwins({ servers }, folder, twin, policy);

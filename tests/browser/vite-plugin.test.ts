@@ -8,6 +8,7 @@ import { pathToFileURL } from "node:url";
 import { encode } from "../../scripts/lib/fonts.ts";
 import { serve } from "../../scripts/lib/server.ts";
 import {
+  FINE,
   importTool,
   LINE,
   recordingLogger,
@@ -168,7 +169,7 @@ async function assertLooksWhole(t, url) {
   assert.deepEqual(tab.faults, []);
   assert.deepEqual(await differingFromWhole(tab.page, WHOLE, "p"), []);
   assert.deepEqual(
-    tab.requests.filter((it) => it.includes(".ttf")),
+    tab.requests.filter((it) => it.includes(".ttf") && !it.includes("/iftkit-site/")),
     [],
     "no whole font is loaded",
   );
@@ -262,6 +263,28 @@ for (const [name, load] of Object.entries(VITES)) {
     });
   });
 }
+
+test("a built page has fonts of its own and starts no loader, unless the step is turned off", async (t) => {
+  for (const site of [undefined, false]) {
+    const root = workspace.site({
+      "index.html": page(WAYS.link.head, ["link"]),
+      "src/fonts/my font.ttf": FONT,
+      ...WAYS.link.files,
+    });
+    const plugins = [await workspace.plugin({ ...FINE, site })];
+    await (
+      await VITES["Vite 8"]()
+    ).build(await configFor(root, { base: "/shop/", build: {}, plugins }));
+    const { url } = await staticServer(t, { "/shop/": join(root, "dist") });
+    const tab = await visit(t, chromium.browser, `${url}/shop/`);
+    await tab.page.evaluate("document.fonts.ready.then(() => {})");
+    assert.equal(
+      tab.requests.some((it) => it.endsWith("/auto.js")),
+      site === false,
+    );
+    assert.deepEqual(await differingFromWhole(tab.page, WHOLE, "p"), []);
+  }
+});
 
 test("every way works with Vite 5, which VitePress has", async (t) => {
   const vite = await importTool("vite5/dist/node/index.js");

@@ -20,9 +20,15 @@ export async function visit(t, browser, url) {
   return { page, requests, faults };
 }
 
-/** Waits until the loader that the page has, wherever that is, is through. */
+/** Waits until the loader that the page has, wherever that is, is through. One that is for later text is started. */
 export async function settle({ page, requests }) {
-  const loaders = new Set(requests.filter((url) => /\/auto\.js($|\?)/.test(url)));
+  const own = requests.filter(
+    (url) => /\/auto\.js($|\?)/.test(url) && !url.includes("/iftkit-site/"),
+  );
+  const later = requests
+    .filter((url) => url.endsWith("/site.js"))
+    .map((url) => new URL("auto.js", url).href);
+  const loaders = new Set(own.length > 0 ? own : later);
   if (loaders.size !== 1) throw new Error(`The page has these loaders: [${[...loaders]}]`);
   await page.evaluate(`import(${JSON.stringify([...loaders][0])}).then((auto) => auto.ready())`);
   await page.evaluate("document.fonts.ready.then(() => {})");

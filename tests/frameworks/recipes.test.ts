@@ -58,8 +58,8 @@ for (const [name, site] of Object.entries(SITES)) {
 
     for (const build of builds) {
       const printed = shell(root, build.command, env);
-      // The plugin has a line for the font, and no other.
-      assert.doesNotMatch(printed, /iftkit:(?! NotoSansJP\.ttf)/);
+      // The plugin has a line for the font and one for the pages, and no other.
+      assert.doesNotMatch(printed, /iftkit:(?! NotoSansJP\.ttf| \d+ pages? ha)/);
       const url = await served(t, root, build);
       for (const path of pages) {
         const tab = await visit(t, await chromium.browser.createBrowserContext(), url + path);

@@ -14,6 +14,7 @@ import { loaderPlugins } from "./loader.ts";
 import type { Options } from "./options.ts";
 import { originOf } from "./origin.ts";
 import { Output } from "./output.ts";
+import { sitePlugin } from "./site.ts";
 import { type Host, replaceMarks } from "./stylesheet.ts";
 import { cssOptions } from "./transformers.ts";
 
@@ -60,7 +61,7 @@ function devUrl({ base, server }: ResolvedConfig, { folder, font }: Stored): str
  */
 export default function iftkit(options: Options = {}): { name: string }[] {
   // The result's type is not Vite's `Plugin`, which would clash where a site has two Vites, as with Astro.
-  const { overrides, cacheDir: ownCacheDir, loader = true, ...common } = options;
+  const { overrides, cacheDir: ownCacheDir, loader = true, site, ...common } = options;
   const encodings = new Encodings(common, overrides);
   const withFonts = new Set<string>();
   let latest: ResolvedConfig;
@@ -152,6 +153,7 @@ export default function iftkit(options: Options = {}): { name: string }[] {
   return [
     fonts,
     ...loaderPlugins(loader, { output, buildOf: ownBuild, hasFonts }),
+    sitePlugin({ loader, site }, ownBuild, () => withFonts.size > 0),
     checkPlugin(output),
   ];
 }

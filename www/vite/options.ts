@@ -22,4 +22,9 @@ export interface Options extends FontOptions {
    * plugin leaves it to you to import `iftkit/auto`.
    */
   loader?: boolean | "manual";
+  /**
+   * Whether each page that Vite or Astro builds gets fonts for its own text, as from `iftkit site`.
+   * It does by default. `maxFiles` is the most files that the output may then hold.
+   */
+  site?: boolean | { maxFiles?: number };
 }
