@@ -55,3 +55,24 @@ export function withoutTable(woff2: string, tag: string): string {
     return font;
   });
 }
+
+/** Material Icons numbered as Tabler's are: on past the Private Use Area, with gaps. */
+export function overflowingIcons(hasPrivateUse: boolean): string {
+  // The first and last code points of each run, and the glyph of the first.
+  const runs = [
+    [0xf400, 0xf8ff, 50],
+    [0xfaf0, 0xfaff, 1330],
+    [0xfc00, 0xfdb3, 1350],
+    [0xfeb7, 0xfefc, 1800],
+  ].slice(hasPrivateUse ? 0 : 1);
+  // The header, one record, and a subtable of format 12.
+  const fields = [1, 0x3000a, 12, 12 << 16, 16 + 12 * runs.length, 0, runs.length, ...runs.flat()];
+  const cmap = Buffer.alloc(4 * fields.length);
+  fields.forEach((field, index) => cmap.writeUInt32BE(field, 4 * index));
+  return derive(MATERIAL_ICONS, cmap.toString("hex"), (font) => {
+    const record = font.indexOf("cmap", DIRECTORY_START, "latin1");
+    font.writeUInt32BE(font.length, record + 8);
+    font.writeUInt32BE(cmap.length, record + 12);
+    return Buffer.concat([font, cmap]);
+  });
+}

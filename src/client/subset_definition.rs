@@ -5,7 +5,7 @@
 use read_fonts::types::{Fixed, Tag};
 
 use super::Error;
-use super::texts::Texts;
+use super::texts::{self, Texts};
 use crate::font::RangeSet;
 use crate::format::{DEFAULT_FEATURES, DesignSpaceSegment, Entry};
 
@@ -53,9 +53,10 @@ impl SubsetDefinition {
     ///
     /// An icon font from our encoder loads just the icons that the text names. To load all that
     /// some letters could spell, give them to [`add_codepoints`](Self::add_codepoints).
+    /// Korean in conjoining jamo (NFD) loads just the syllables that a shaper makes of them.
     pub fn add_text(&mut self, text: &str) -> &mut Self {
         self.texts.add(text);
-        self.codepoints.extend(text.chars().map(u32::from));
+        self.codepoints.extend(texts::codepoints(text));
         self
     }
 

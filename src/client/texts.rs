@@ -1,6 +1,8 @@
-//! The texts of a subset definition, which say more than their code points where icons have names.
+//! The texts of a subset definition, which say more than their code points where icons have names
+//! and where Korean is spelt in jamo.
 
 use super::SubsetDefinition;
+use crate::font::hangul;
 use crate::font::icon_names::{Letters, Names};
 use crate::font::{RangeSet, Sfnt};
 
@@ -41,6 +43,21 @@ impl Texts {
     ) -> impl Iterator<Item = u32> {
         all.into_iter().inspect(|&it| self.loose.insert(it))
     }
+}
+
+/// The code points of a text, with each Hangul syllable in place of the jamo that spell it.
+///
+/// A condition sees only which jamo a text has, and a sentence has those of most syllables.
+pub(super) fn codepoints(text: &str) -> impl Iterator<Item = u32> {
+    let mut rest = text.chars().map(u32::from).peekable();
+    std::iter::from_fn(move || {
+        let mut codepoint = rest.next()?;
+        while let Some(syllable) = rest.peek().and_then(|&it| hangul::compose(codepoint, it)) {
+            codepoint = syllable;
+            rest.next();
+        }
+        Some(codepoint)
+    })
 }
 
 /// The target with the keys of its texts' icons in place of their letters, if the font allows that.

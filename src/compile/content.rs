@@ -16,6 +16,7 @@ use super::{Error, Result};
 use crate::cut::{Cutter, Selection};
 use crate::depend::Graph;
 use crate::font::HEAD;
+use crate::font::hangul::{LEADING, SYLLABLES, TRAILING, VOWELS};
 use crate::format::PatchMap;
 use crate::outline::{OutlineTables, Outlines};
 use crate::parallel;
@@ -226,6 +227,13 @@ fn selection(scope: &Scope, graph: &Graph, definition: &Definition) -> Selection
         .closure_of(&definition.codepoints, &definition.features)
         .glyphs;
     glyphs.union(&scope.kept_glyphs);
+    // Our clients ask for a syllable in place of its jamo. A browser composes those before it draws
+    // them, but Firefox picks the font only if it maps them.
+    if definition.codepoints.intersects_range(SYLLABLES) {
+        let jamo = LEADING.chain(VOWELS).chain(TRAILING);
+        let mapped = jamo.filter_map(|it| graph.nominal_glyphs().get(&it));
+        glyphs.extend(mapped.map(|&glyph| GlyphId::new(glyph)));
+    }
     Selection {
         glyphs,
         codepoints: definition.codepoints.clone(),

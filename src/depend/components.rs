@@ -13,12 +13,8 @@ use super::Error;
 use super::builder::Builder;
 use super::link::{Node, Rule};
 
-/// Tables of state machines that may turn any text into any glyph.
-const OPAQUE_TABLES: [(&[u8; 4], Rule); 3] = [
-    (b"morx", Rule::Morx),
-    (b"mort", Rule::Morx),
-    (b"Silf", Rule::Graphite),
-];
+/// Graphite's rules are programs, which may turn any text into any glyph.
+const GRAPHITE: Tag = Tag::new(b"Silf");
 
 pub(super) fn add_links(font: &FontRef, builder: &mut Builder) -> Result<(), Error> {
     composites(font, builder)?;
@@ -26,16 +22,13 @@ pub(super) fn add_links(font: &FontRef, builder: &mut Builder) -> Result<(), Err
     variable_composites(font, builder)?;
     bitmap_copies(font, builder)?;
     math_variants(font, builder)?;
-    for (tag, rule) in OPAQUE_TABLES {
-        let tag = Tag::new(tag);
-        if font.table_data(tag).is_some() {
-            keep_everything(builder, tag, rule)?;
-        }
+    if font.table_data(GRAPHITE).is_some() {
+        keep_everything(builder, GRAPHITE, Rule::Graphite)?;
     }
     Ok(())
 }
 
-fn keep_everything(builder: &mut Builder, table: Tag, rule: Rule) -> Result<(), Error> {
+pub(super) fn keep_everything(builder: &mut Builder, table: Tag, rule: Rule) -> Result<(), Error> {
     builder.warnings.push(format!(
         "the {table} table can reach glyphs in ways that are not analysed, so every text loads \
          every glyph; remove the table if your readers' browsers do not need it"

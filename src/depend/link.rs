@@ -78,7 +78,7 @@ pub enum Rule {
     BitmapCopy,
     /// A size variant or a part of an assembly in MATH.
     MathVariant,
-    /// Whatever an Apple morx or mort table may do.
+    /// A substitution in Apple's morx or mort table.
     Morx,
     /// Whatever a Graphite Silf table may do.
     Graphite,
@@ -117,7 +117,7 @@ impl Rule {
             Self::ColorGlyph => (Some("COLR"), "reused color glyph"),
             Self::BitmapCopy => (Some("sbix"), "copied bitmap"),
             Self::MathVariant => (Some("MATH"), "variant or part"),
-            Self::Morx => (Some("morx"), "rules, not analysed"),
+            Self::Morx => (Some("morx"), "substitution"),
             Self::Graphite => (Some("Silf"), "rules, not analysed"),
             Self::Composition => (None, "composition"),
             Self::Decomposition => (None, "decomposition"),

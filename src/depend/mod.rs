@@ -17,6 +17,7 @@
 //! # Ok::<(), iftkit::depend::Error>(())
 //! ```
 
+mod apple;
 mod builder;
 mod characters;
 mod circuit;
@@ -52,8 +53,8 @@ use lists::Lists;
 #[cfg(test)]
 pub(crate) use report::Document;
 pub use report::{Closure, Edge, Item};
-pub(crate) use shaper::hangul;
 pub(crate) use steps::Steps;
+use shaper::hangul;
 
 /// Why there is no graph or no closure.
 #[derive(Debug, thiserror::Error)]
@@ -126,6 +127,7 @@ impl Graph {
         let characters = Characters::read(font, &mut builder)?;
         shaper::add_links(font, &characters, &mut builder)?;
         components::add_links(font, &mut builder)?;
+        apple::add_links(font, &mut builder)?;
         let color_cycles = color::add_links(font, &mut builder)?;
         gsub::add_links(font, &mut builder)?;
         builder.merge_duplicates();

@@ -9,6 +9,8 @@ mod error;
 pub(crate) mod glyf;
 pub(crate) mod gvar;
 #[cfg(any(feature = "encoder", not(feature = "wasm")))]
+pub(crate) mod hangul;
+#[cfg(any(feature = "encoder", not(feature = "wasm")))]
 pub(crate) mod icon_names;
 #[cfg(feature = "encoder")]
 pub(crate) mod names;

@@ -5,6 +5,7 @@
 //! nothing of names asks for.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use read_fonts::FontRef;
 use read_fonts::types::GlyphId;
@@ -21,6 +22,10 @@ const MIN_ICONS: usize = 16;
 const MIN_MEDIAN_NAME_LENGTH: usize = 4;
 /// The share of private-use characters that makes an icon font of one with no names or letters.
 const MIN_PRIVATE_SHARE: f32 = 0.9;
+const PRIVATE_USE_AREA: RangeInclusive<u32> = 0xE000..=0xF8FF;
+const FIRST_PRIVATE_PLANE: u32 = 0xF_0000;
+/// Icons that were withdrawn leave gaps in the numbering. Tabler's widest is about half of this.
+const MAX_OVERFLOW_GAP: u32 = 512;
 /// The icons on a typical page, and the most that this may be of the font's. No package says
 /// which icons are the popular ones, so all are equally likely.
 const ICONS_ON_A_PAGE: f32 = 15.0;
@@ -45,7 +50,10 @@ impl Icons {
             return Some(Self { keys, names });
         }
         let mut keys = mapped.clone();
-        keys.retain(|&codepoint, _| matches!(codepoint, 0xE000..=0xF8FF | 0xF_0000..));
+        keys.retain(|&codepoint, _| is_private(codepoint));
+        if keys.len() * 2 > mapped.len() {
+            keys.extend(overflow(mapped));
+        }
         // A text font that has had icons added must still show its text while it loads.
         let has_text = ('a'..='z').all(|letter| mapped.contains_key(&letter.into()));
         let is_mainly_private = keys.len() as f32 >= MIN_PRIVATE_SHARE * mapped.len() as f32;
@@ -163,6 +171,21 @@ impl Icons {
             "a page will load every icon that its letters could spell: to load by name, {reason}"
         ))
     }
+}
+
+fn is_private(codepoint: u32) -> bool {
+    PRIVATE_USE_AREA.contains(&codepoint) || codepoint >= FIRST_PRIVATE_PLANE
+}
+
+/// The icons of a font that filled the Private Use Area and counted on, as Tabler's did.
+fn overflow(mapped: &BTreeMap<u32, u32>) -> impl Iterator<Item = (u32, u32)> {
+    let last = mapped.range(PRIVATE_USE_AREA).next_back();
+    let mut last = last.map_or(0, |(&codepoint, _)| codepoint);
+    let beyond = mapped.range(PRIVATE_USE_AREA.end() + 1..);
+    beyond.map_while(move |(&codepoint, &glyph)| {
+        (codepoint - std::mem::replace(&mut last, codepoint) <= MAX_OVERFLOW_GAP)
+            .then_some((codepoint, glyph))
+    })
 }
 
 fn letters(codepoints: impl IntoIterator<Item = u32>) -> Letters {

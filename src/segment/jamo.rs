@@ -3,13 +3,14 @@
 //! A shaper composes two or three jamo into one of 11,172 syllables. A patch of syllables that are
 //! alike in frequency has nearly every jamo among them, so it would load for any such text. The
 //! syllables therefore get a second set of patches, which are cut by jamo and which only jamo load.
+//! Our own clients ask for the syllables instead, and need none of them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use super::audience::Audience;
 use super::needs::Needs;
-use crate::depend::hangul::{LEADING, SYLLABLES, TRAILING, VOWELS};
+use crate::font::hangul::{LEADING, SYLLABLES, TRAILING, VOWELS};
 
 /// Smaller groups of jamo would make thousands of patches. Groups of four make 140.
 const MIN_GROUP_SIZE: usize = 4;

@@ -217,19 +217,29 @@ fn is_named_for(font: &FontRef, script: Script) -> bool {
 }
 
 /// How strongly the font's own metadata claims a CJK language. Any claim outweighs coverage.
+///
+/// Many fonts claim every code page and cover every language. The one with more readers then wins.
 fn declares(font: &FontRef, tag: &str) -> f32 {
-    // The words of family names, and the bit of OS/2 `ulCodePageRange1`.
-    let (words, code_page): (&[&str], u32) = match tag {
-        "ja" => (&["JP", "J", "Japanese"], 17),
-        "zh-Hans" => (&["SC", "CN", "GB"], 18),
-        "ko" => (&["KR", "K", "Korean"], 19),
-        _ => (&["TC", "TW", "HK", "HC"], 20),
+    /// About what fonts for a language differ by in their coverage of it.
+    const NEAR_TIE: f32 = 0.002;
+    // The words of family names, the bit of OS/2 `ulCodePageRange1`, and the rank by readers.
+    let (words, code_page, rank): (&[&str], u32, u8) = match tag {
+        "zh-Hans" => (&["SC", "CN", "GB"], 18, 0),
+        "ja" => (&["JP", "J", "Japanese"], 17, 2),
+        "ko" => (&["KR", "K", "Korean"], 19, 3),
+        _ => (&["TC", "TW", "HK", "HC"], 20, 1),
     };
-    let named = font.localized_strings(StringId::FAMILY_NAME).any(|name| {
+    let names = || font.localized_strings(StringId::FAMILY_NAME);
+    let named = names().any(|name| {
         let name = name.to_string();
         name.split([' ', '-']).any(|word| words.contains(&word))
     });
+    let translated = names().any(|name| {
+        let language = name.language().and_then(|it| Main::named(it).ok());
+        language.is_some_and(|it| it.tag() == tag) && name.chars().any(|it| !it.is_ascii())
+    });
     let code_pages = font.os2().ok().and_then(|os2| os2.ul_code_page_range_1());
     let listed = code_pages.is_some_and(|bits| bits & (1 << code_page) != 0);
-    2.0 * f32::from(named) + f32::from(listed)
+    4.0 * f32::from(named) + 2.0 * f32::from(translated) + f32::from(listed)
+        - NEAR_TIE * f32::from(rank)
 }

@@ -260,9 +260,39 @@ fn color_cycles_are_reported_and_self_references_dropped() {
 }
 
 #[test]
+fn apple_tables_reach_what_they_substitute() {
+    use data::morx::*;
+    // Swaps, contextual swaps, ligatures and insertions.
+    for font in [ONE, EIGHTEEN, THIRTY_FOUR, FORTY_ONE] {
+        let graph = Graph::new(font, 0).unwrap();
+        assert_eq!(graph.warnings(), [""; 0]);
+        assert!(graph.edges().any(|edge| edge.rule == Rule::Morx));
+        for text in [
+            "A", "ABC", "ABCDE", "AEB", "ADxyB", "PQRMMXYZ", "hahaha", "ac", "bc",
+        ] {
+            let closure = graph.closure(text, &[]).unwrap().glyphs;
+            let shaped = iftkit::shape::shape(font, text, &Default::default()).unwrap();
+            assert!(
+                shaped.glyphs.iter().all(|it| closure.contains(&it.glyph)),
+                "{text}"
+            );
+        }
+    }
+
+    // One chain with one subtable, which turns glyph 1 into glyph 2 in any direction.
+    let mort = [
+        1, 0, 0, 1, 0, 1, 0, 40, 0, 1, 28, 0x2004, 0, 1, 6, 4, 1, 4, 0, 0, 1, 2, 0xFFFF, 0xFFFF,
+    ];
+    let graph = Graph::new(&with_table(&font_of('a'..='z'), b"mort", &mort), 0).unwrap();
+    assert!(reaches(&graph, "a", &[], 2) && !reaches(&graph, "c", &[], 2));
+    assert!(!reaches(&graph, "a", &[], 3));
+}
+
+#[test]
 fn tables_that_are_not_analysed_keep_what_they_might_reach() {
     let graphite = with_table(&font_of('a'..='z'), b"Silf", &[0]);
-    for (font, table) in [(data::morx::ONE, "morx"), (&graphite, "Silf")] {
+    let unreadable = with_table(&font_of('a'..='z'), b"morx", &[0]);
+    for (font, table) in [(&unreadable, "morx"), (&graphite, "Silf")] {
         let graph = Graph::new(font, 0).unwrap();
         assert_eq!(
             graph.closure("", &[]).unwrap().glyphs.len() as u32,

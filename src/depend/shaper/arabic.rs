@@ -1,7 +1,7 @@
 //! Edges for Arabic in fonts whose GSUB has no joining forms. Shapers then make up lookups from
 //! the presentation forms in cmap.
 
-use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -12,16 +12,18 @@ use crate::depend::link::{Node, Rule};
 /// A language system with any of these does its own joining.
 pub(super) const FORM_FEATURES: [&[u8; 4]; 4] = [b"fina", b"init", b"isol", b"medi"];
 
-/// The most letters in a ligature that shapers make up.
-const MAX_COMPONENTS: usize = 3;
-
-/// Forms that shapers know, and that Unicode spells otherwise or not at all.
-const EXTRA_FORMS: [(u32, &str); 4] = [
-    (0xF201, "\u{644}\u{644}\u{647}"),
-    (0xF211, "\u{644}\u{645}\u{62C}"),
-    (0xF2EE, "\u{651}\u{64B}"),
-    (0xFBDD, "\u{677}"),
+/// The forms that HarfBuzz makes ligatures of, and the marks that it joins with a shadda.
+const COMPONENTS: [RangeInclusive<char>; 2] = ['\u{64B}'..='\u{651}', '\u{FE70}'..='\u{FEFC}'];
+/// Its ligatures, apart from those of lam and alef, which are among the components.
+const LIGATURES: [u32; 58] = [
+    0xF201, 0xF211, 0xF2EE, 0xFC08, 0xFC0E, 0xFC12, 0xFC32, 0xFC3F, 0xFC40, 0xFC41, 0xFC42, 0xFC43,
+    0xFC44, 0xFC4E, 0xFC5E, 0xFC60, 0xFC61, 0xFC62, 0xFC6A, 0xFC6D, 0xFC6F, 0xFC70, 0xFC73, 0xFC75,
+    0xFC86, 0xFC8F, 0xFC91, 0xFC94, 0xFC9C, 0xFC9D, 0xFC9E, 0xFC9F, 0xFCA1, 0xFCA2, 0xFCA3, 0xFCA4,
+    0xFCA8, 0xFCAA, 0xFCAC, 0xFCB0, 0xFCC9, 0xFCCA, 0xFCCB, 0xFCCC, 0xFCCD, 0xFCCE, 0xFCCF, 0xFCD0,
+    0xFCD1, 0xFCD2, 0xFCD3, 0xFCD5, 0xFCDA, 0xFCDB, 0xFCDC, 0xFCDD, 0xFD30, 0xFD88,
 ];
+/// A form that shapers give a letter, although Unicode spells it as two.
+const U_WITH_HAMZA: (u32, u32) = (0x677, 0xFBDD);
 
 /// A font with these mappings has its glyphs in the order of Windows code page 1256, and shapers
 /// know where among the first 256 its joining forms are.
@@ -36,45 +38,40 @@ const WINDOWS_1256: [(u32, u32); 5] = [
 impl Shaper<'_> {
     pub(super) fn arabic_forms(&mut self) -> Result<(), Error> {
         let characters = self.characters;
-        let mut forms: Vec<(u32, Vec<char>)> = (characters.between('\u{FB50}', '\u{FDFF}'))
-            .chain(characters.between('\u{FE70}', '\u{FEFC}'))
+        let forms = (characters.between('\u{FB50}', '\u{FDFF}'))
+            .chain(characters.between('\u{FE70}', '\u{FEFC}'));
+        for (form, glyph) in forms {
             // The isolated forms of marks are spelt with a space for their base.
-            .map(|(form, glyph)| (glyph, form.nfkc().filter(|&it| it != ' ').collect()))
-            .collect();
-        for (form, letters) in EXTRA_FORMS {
-            forms.extend(
-                characters
-                    .glyph(form)
-                    .map(|it| (it, letters.chars().collect())),
-            );
-        }
-
-        // The glyphs of each letter, in any form. A text may spell the forms out.
-        let mut shapes = BTreeMap::<char, Vec<u32>>::new();
-        for (letter, glyph) in characters.between('\u{600}', '\u{6FF}') {
-            shapes.insert(letter, vec![glyph]);
-        }
-        for (form, letters) in &forms {
-            if let &[letter] = letters.as_slice() {
-                shapes.entry(letter).or_default().push(*form);
-                if let Some(glyph) = characters.glyph(letter.into()) {
-                    self.form(glyph, &[], *form)?;
-                }
+            let letters = Vec::from_iter(form.nfkc().filter(|&it| it != ' '));
+            let letter = match letters[..] {
+                [letter] => Some(letter.into()),
+                _ => (u32::from(form) == U_WITH_HAMZA.1).then_some(U_WITH_HAMZA.0),
+            };
+            if let Some(letter) = letter.and_then(|letter| characters.glyph(letter)) {
+                self.form(letter, glyph)?;
             }
         }
-
-        let shapes_of = |letter| shapes.get(letter).into_iter().flatten().copied();
-        for (ligature, letters) in &forms {
-            if (2..=MAX_COMPONENTS).contains(&letters.len()) {
-                let rest: Vec<u32> = (letters[1..].iter())
-                    .map(|letter| self.builder.lists.intern(shapes_of(letter)))
-                    .collect();
-                for first in shapes_of(&letters[0]) {
-                    self.form(first, &rest, *ligature)?;
-                }
-            }
-        }
+        self.arabic_ligatures()?;
         self.windows_1256_forms()
+    }
+
+    /// Any component brings in all the others, and every ligature. HarfBuzz 6, for one, garbles its
+    /// lookup where it finds a ligature without its components, and then changes even a lone form.
+    fn arabic_ligatures(&mut self) -> Result<(), Error> {
+        let characters = self.characters;
+        let components = COMPONENTS
+            .iter()
+            .flat_map(|range| characters.between(*range.start(), *range.end()));
+        let components = Vec::from_iter(components.map(|(_, glyph)| glyph));
+        let Some(&first) = components.first() else {
+            return Ok(());
+        };
+        for &component in &components {
+            self.form(component, first)?;
+            self.form(first, component)?;
+        }
+        let mut ligatures = LIGATURES.into_iter().filter_map(|it| characters.glyph(it));
+        ligatures.try_for_each(|ligature| self.form(first, ligature))
     }
 
     /// Such fonts are small and rare, so any Arabic letter brings in the whole code page.
@@ -86,14 +83,13 @@ impl Shaper<'_> {
         }
         let (_, alef) = WINDOWS_1256[0];
         for (_, letter) in self.characters.between('\u{600}', '\u{6FF}') {
-            self.form(letter, &[], alef)?;
+            self.form(letter, alef)?;
         }
-        (0..=u8::MAX).try_for_each(|glyph| self.form(alef, &[], glyph.into()))
+        (0..=u8::MAX).try_for_each(|glyph| self.form(alef, glyph.into()))
     }
 
-    fn form(&mut self, glyph: u32, sets: &[u32], form: u32) -> Result<(), Error> {
+    fn form(&mut self, glyph: u32, form: u32) -> Result<(), Error> {
         let (glyph, form) = (Node::Glyph(glyph), Node::Glyph(form));
-        self.builder
-            .link_if(glyph, sets, form, Rule::PresentationForm)
+        self.builder.link(glyph, form, Rule::PresentationForm)
     }
 }

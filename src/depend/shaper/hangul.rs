@@ -1,6 +1,4 @@
 //! Edges between Hangul syllables and their jamo.
-//!
-//! Section 3.12 of the Unicode Standard gives the arithmetic.
 
 use std::ops::RangeInclusive;
 
@@ -8,11 +6,8 @@ use super::Shaper;
 use super::repertoire::Repertoire;
 use crate::depend::Error;
 use crate::depend::link::{Link, Node, Rule};
+use crate::font::hangul::{LEADING, SYLLABLES, TRAILING, VOWELS};
 
-pub(crate) const SYLLABLES: RangeInclusive<u32> = 0xAC00..=0xD7A3;
-pub(crate) const LEADING: RangeInclusive<u32> = 0x1100..=0x1112;
-pub(crate) const VOWELS: RangeInclusive<u32> = 0x1161..=0x1175;
-pub(crate) const TRAILING: RangeInclusive<u32> = 0x11A8..=0x11C2;
 /// Trailing consonants that no precomposed syllable has.
 const OLD_TRAILING: [RangeInclusive<u32>; 2] = [0x11C3..=0x11FF, 0xD7CB..=0xD7FB];
 

@@ -4,7 +4,7 @@
 //! So a text must reach every glyph that a shaper would find and act on, drawn or not.
 
 mod arabic;
-pub(crate) mod hangul;
+pub(super) mod hangul;
 mod normalize;
 mod repertoire;
 

@@ -14,11 +14,11 @@ use unicode_normalization::char::is_combining_mark;
 use unicode_script::UnicodeScript;
 
 use super::Shaper;
-use super::hangul::SYLLABLES;
 use super::repertoire::{COMMON_ACCENTS, Repertoire, is_syllabic};
 use crate::depend::Error;
 use crate::depend::link::Rule;
 use crate::depend::lists::ListId;
+use crate::font::hangul::SYLLABLES;
 
 /// Every character that has a canonical decomposition is in this range.
 const DECOMPOSABLE: RangeInclusive<u32> = 0xC0..=0x2FA1D;

@@ -1,11 +1,15 @@
 //! Who a font is planned for: its languages, the length of its text, and how Korean is spelled.
 
+use iftkit::client::{IncrementalFont, SubsetDefinition};
+use iftkit::encode::Encoding;
 use iftkit::encode::TextLength::{Long, Short};
+use read_fonts::types::NameId;
 use unicode_normalization::UnicodeNormalization;
+use write_fonts::tables::name::{Name, NameRecord};
 use write_fonts::tables::os2::SelectionFlags;
 
-use super::scribbles::Scribbles;
-use super::{bytes, draws, encoded, verified, visit};
+use super::scribbles::{Scribbles, with_tables};
+use super::{bytes, draws, encoded, patch, verified, visit};
 
 #[test]
 fn a_pan_european_font_is_not_taken_for_a_font_of_its_one_other_script() {
@@ -21,6 +25,33 @@ fn a_pan_european_font_is_not_taken_for_a_font_of_its_one_other_script() {
         let encoding = encoded(&font.build(), |_| {});
         assert_eq!(encoding.report.language.as_deref(), language, "{family}");
         assert_eq!(draws(&visit(&encoding, "").font, 'क'), language.is_some());
+    }
+}
+
+#[test]
+fn a_chinese_font_with_hangul_and_every_code_page_is_not_taken_for_korean() {
+    let mut font = Scribbles::of(('一'..='龥').chain('가'..='힣'));
+    font.points = 2;
+    (font.os2.ul_code_page_range_1, font.os2.ul_code_page_range_2) = (Some(0x3E_0000), Some(0));
+    let unnamed = font.build();
+    let named = |language, family: &str| {
+        let record = NameRecord::new(
+            3,
+            1,
+            language,
+            NameId::FAMILY_NAME,
+            family.to_owned().into(),
+        );
+        let name = write_fonts::dump_table(&Name::new(vec![record])).unwrap();
+        with_tables(&unnamed, &[(b"name", Some(&name))])
+    };
+    for (font, language) in [
+        (&unnamed, "zh-Hans"),
+        (&named(0x404, "測試楷書"), "zh-Hant"),
+        (&named(0x412, "시험"), "ko"),
+    ] {
+        let encoding = encoded(font, |it| it.plan = Some(Default::default()));
+        assert_eq!(encoding.report.language.as_deref(), Some(language));
     }
 }
 
@@ -73,6 +104,14 @@ fn faces_beside_the_regular_one_are_planned_for_short_text() {
     }
 }
 
+fn with_our_client(encoding: &Encoding, text: &str) -> Vec<u8> {
+    let mut font = IncrementalFont::new(&encoding.font.bytes).unwrap();
+    let fetch = |url: &str| Ok(patch(encoding, url));
+    font.extend_with(SubsetDefinition::new().add_text(text), fetch)
+        .unwrap();
+    font.to_bytes()
+}
+
 #[test]
 fn korean_in_jamo_costs_at_most_twice_the_composed_text() {
     let mut font = Scribbles::of('가'..='힣');
@@ -92,7 +131,22 @@ fn korean_in_jamo_costs_at_most_twice_the_composed_text() {
     assert!(draws(&visit(&encoding, "쀼\u{11AD}").font, '쁂'));
     assert_eq!(visit(&encoding, "이 가 하다").round_trips.len(), 0);
 
+    // Our client sees the text, and so a whole sentence costs no more.
+    let sentence = "모든 인간은 태어날 때부터 자유로우며, 뷁 쁂";
+    let jamo = String::from_iter(sentence.nfd()) + "쀼\u{11AD}";
+    assert!(with_our_client(&encoding, &jamo) == with_our_client(&encoding, sentence));
+    let extended = visit(&encoding, &jamo).font;
+    assert!(
+        sentence
+            .chars()
+            .all(|it| it.is_ascii() || draws(&extended, it))
+    );
+
     let few = Scribbles::of(('가'..='힣').step_by(23).chain('\u{1100}'..='\u{11C2}')).build();
     let report = verified(&few, &encoded(&few, |it| it.max_patches = Some(60)), 600);
     assert!(report.passed, "{:?}", report.failures);
+    // Firefox picks a font by the jamo, so they are mapped wherever a syllable is.
+    let tables = encoded(&few, |it| it.mode = iftkit::encode::Mode::TableKeyed);
+    let font = with_our_client(&tables, "\u{1100}\u{1161}");
+    assert!(draws(&font, '가') && draws(&font, '\u{11C2}'));
 }

@@ -5,7 +5,7 @@ mod consulted;
 mod japanese;
 mod limits;
 mod report;
-mod scribbles;
+pub mod scribbles;
 mod strokes;
 mod unused;
 

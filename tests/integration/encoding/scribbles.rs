@@ -3,7 +3,7 @@
 use read_fonts::FontRef;
 use read_fonts::types::{GlyphId, NameId, Tag};
 use write_fonts::FontBuilder;
-use write_fonts::tables::{cmap, gpos, head, hhea, hmtx, layout, maxp, name, os2};
+use write_fonts::tables::{cmap, gpos, head, hhea, hmtx, layout, name, os2};
 
 /// What to make a font of.
 pub struct Scribbles {
@@ -67,7 +67,10 @@ impl Scribbles {
             ..Default::default()
         };
         font.add_table(&head).unwrap();
-        font.add_table(&maxp::Maxp::new(count as u16)).unwrap();
+        let mut maxp = [[0, 1, 0, 0].as_slice(), &(count as u16).to_be_bytes()].concat();
+        maxp.resize(32, 0);
+        font.add_raw(Tag::new(b"maxp"), maxp);
+        font.add_raw(Tag::new(b"post"), [[0, 3].as_slice(), &[0; 30]].concat());
         let hhea = hhea::Hhea {
             number_of_h_metrics: 1,
             ..Default::default()
