@@ -77,6 +77,9 @@ mod outline;
 mod cut;
 
 #[cfg(feature = "encoder")]
+mod sanitize;
+
+#[cfg(feature = "encoder")]
 pub mod subset;
 
 #[cfg(feature = "encoder")]

@@ -10,6 +10,7 @@ use super::files::{read_file, write_file};
 use super::patches::Patches;
 use crate::client::{IncrementalFont, SubsetDefinition};
 use crate::font::Sfnt;
+use crate::verify::lacking;
 use crate::woff2;
 
 /// The qualities above this take ten times as long.
@@ -96,6 +97,9 @@ pub fn run(args: Args) -> Result {
     let patches = Patches::beside(&args.font);
     let round_trips = font.extend_with(&target, |url| patches.read(url))?;
     let mut extended = font.to_bytes();
+    if let Some(warning) = lacking::warning(&extended, &args.text) {
+        console::note(format_args!("warning: {warning}"));
+    }
     if has_ending("woff2") {
         // Later patches may count on the very bytes of the glyphs, which the transform would repack.
         extended = woff2::write(&Sfnt::parse(&extended)?, false, WOFF2_QUALITY);

@@ -30,6 +30,9 @@ pub struct Args {
     /// The most texts to make from the font's rules, beyond its single characters
     #[arg(long, value_name = "N", default_value_t = Options::default().max_texts)]
     max_texts: usize,
+    /// List every failure, and not just the first five of each kind
+    #[arg(long)]
+    all_failures: bool,
     /// The face of a collection
     #[arg(long, value_name = "N", default_value_t = 0)]
     face: u32,
@@ -48,6 +51,7 @@ pub fn run(args: Args) -> Result {
         features: args.setting.feature,
         axes: args.setting.axis.into_iter().collect(),
         max_texts: args.max_texts,
+        all_failures: args.all_failures,
     };
 
     let source = read_file(&args.font)?;
@@ -111,7 +115,7 @@ fn words(report: &Report) -> String {
     lines.extend(report.failures.iter().map(|failure| format!("- {failure}")));
     if report.failure_count > report.failures.len() {
         lines.push(format!(
-            "- and {} more",
+            "- and {} more, which --all-failures lists",
             report.failure_count - report.failures.len()
         ));
     }

@@ -27,6 +27,7 @@ use crate::font::icon_names::ICON_NAMES;
 use crate::format::{self, IFT, IFTX};
 use crate::outline::{self, Axes, Extent};
 use crate::plan::DesignSpace;
+pub(crate) use cmap::rewrite as rewrite_cmap;
 pub(crate) use layout::{feature_tags, lookups_of_features};
 pub(crate) use packed::kern_pairs;
 #[cfg(feature = "wasm-full")]

@@ -53,8 +53,8 @@ use lists::Lists;
 #[cfg(test)]
 pub(crate) use report::Document;
 pub use report::{Closure, Edge, Item};
-pub(crate) use steps::Steps;
 use shaper::hangul;
+pub(crate) use steps::Steps;
 
 /// Why there is no graph or no closure.
 #[derive(Debug, thiserror::Error)]

@@ -2,16 +2,22 @@
 
 use read_fonts::{FontRef, TableProvider};
 
-use super::{Options, Report, TextLength};
+use super::{Options, Report, Source, TextLength};
 use crate::format::MAX_PATCHES_LOADED;
-use crate::layout::complex_chain::ComplexChain;
+use crate::layout::complex_chain;
 use crate::plan::Plan;
 
 /// Smaller groups are worth a note if they would save one part in this many of a visit.
 const NOTABLE_PART: usize = 20;
 
 /// What the user should know that no single stage can tell.
-pub(super) fn warnings(font: &FontRef, plan: &Plan, is_ours: bool) -> Vec<String> {
+pub(super) fn warnings(
+    source: &Source,
+    plan: &Plan,
+    is_ours: bool,
+    has_patches: bool,
+) -> Vec<String> {
+    let font = &source.font;
     let mut warnings = Vec::from_iter(licence_warning(font));
     let count = plan.glyph_patches.len();
     if count > MAX_PATCHES_LOADED {
@@ -20,20 +26,22 @@ pub(super) fn warnings(font: &FontRef, plan: &Plan, is_ours: bool) -> Vec<String
              {MAX_PATCHES_LOADED} in one extension, so the font cannot be fully expanded"
         ));
     }
-    if is_ours && plan.segments.is_empty() && plan.initial_codepoints.is_empty() {
-        warnings.push(
-            "the font is too small to gain from incremental transfer, so the initial font has all \
-             of it; an ordinary WOFF2 serves as well and needs no loader"
-                .into(),
-        );
+    if !has_patches {
+        let needed = source
+            .graph
+            .closure_of(&Default::default(), &Default::default());
+        let is_all_needed = needed.glyphs.len() == u64::from(source.graph.glyph_count());
+        let reason = match (is_ours, is_all_needed && needed.glyphs.len() > 2) {
+            (false, _) => "the plan has no patches",
+            (true, true) => "any text may need every glyph of the font",
+            (true, false) => "the font is too small to gain from incremental transfer",
+        };
+        warnings.push(format!(
+            "{reason}, so the initial font has all of it; an ordinary WOFF2 serves as well and \
+             needs no loader"
+        ));
     }
-    if ComplexChain::read_all(font).is_ok_and(|chains| !chains.is_empty()) {
-        warnings.push(
-            "the font has a complex chain lookup, which browsers do not know: they will reject \
-             the font, so the encoding is for previews only"
-                .into(),
-        );
-    }
+    warnings.extend(complex_chain::warning(font));
     warnings
 }
 

@@ -46,12 +46,13 @@ use self::stylesheet::Ready;
 use crate::client::IncrementalFont;
 use crate::cut::Cutter;
 use crate::depend::Graph;
+use crate::font::Sfnt;
 use crate::font::icon_names::ICON_NAMES;
 use crate::format::{IFT, IFTX, PatchMap};
 use crate::outline::Outlines;
 use crate::plan::Plan;
 use crate::segment::{self, Audience, Prices};
-use crate::{compile, font, parallel};
+use crate::{compile, parallel, sanitize};
 
 /// The files to host, in one folder.
 #[derive(Clone, Debug)]
@@ -145,14 +146,24 @@ pub(crate) async fn encode_in_steps(
 ) -> Result<Encoding, Error> {
     let report = |stage, done, total| progress(Progress { stage, done, total });
     report(Stage::Depend, 0, 1);
-    let (source_file, sfnt) = (font, font::decode(font, options.face).map_err(Error::font)?);
-    let mut source = Source::new(&sfnt, options)?;
+    let (source_file, opened) = (
+        font,
+        sanitize::open(font, options.face).map_err(Error::font)?,
+    );
+    let mut source = Source::new(&opened.bytes, options)?;
+    let original = opened
+        .unmended
+        .as_ref()
+        .and_then(|it| FontRef::new(it).ok());
     report(Stage::Segment, 0, 1);
     let ((plan, prices), (whole_woff2_bytes, source_id)) = parallel::join(
         || source.plan(options, true),
         || {
             let whole = report::whole_woff2_bytes(&source.font);
-            (whole, fingerprint::fingerprint(&source.font))
+            (
+                whole,
+                fingerprint::fingerprint(original.as_ref().unwrap_or(&source.font)),
+            )
         },
     );
     let names_warning = source.add_icon_names(&plan).err();
@@ -181,10 +192,11 @@ pub(crate) async fn encode_in_steps(
     let is_for_icons = source.audience.icons.is_some();
     let patches: Vec<File> = compiled.patches.into_iter().map(file).collect();
     let initial = IncrementalFont::new(&font.bytes).map_err(Error::font)?;
+    refuse_unusable(&initial)?;
     let (ready, visits) = parallel::join(
         || match patches.is_empty() {
             true => Ok((Ready::Whole, None)),
-            false if is_for_icons => whole::file(source_file, &sfnt, &font.path).map(|file| {
+            false if is_for_icons => whole::file(source_file, &opened, &font.path).map(|file| {
                 let whole = file.path.clone();
                 (Ready::BlankIcons { whole }, Some(file))
             }),
@@ -195,7 +207,12 @@ pub(crate) async fn encode_in_steps(
     let ((ready, whole), visits) = (ready?, visits?);
     let family = options.family.clone().unwrap_or(face.family);
     let css = stylesheet::rules(&source.font, &family, &font.path, &ready, is_for_icons);
-    let mut warnings = [source.graph.warnings(), &compiled.warnings].concat();
+    let mut warnings = [
+        &opened.warnings,
+        source.graph.warnings(),
+        &compiled.warnings,
+    ]
+    .concat();
     warnings.extend(names_warning);
     if let Some(name) = options.name.as_ref().filter(|name| **name != stem) {
         warnings.push(format!(
@@ -203,9 +220,10 @@ pub(crate) async fn encode_in_steps(
         ));
     }
     warnings.extend(advice::warnings(
-        &source.font,
+        &source,
         &plan,
         options.plan.is_none(),
+        !patches.is_empty(),
     ));
     let whole_woff2_bytes = whole_woff2_bytes?;
     let mut report = Report {
@@ -239,8 +257,19 @@ pub(crate) async fn encode_in_steps(
 
 /// The plan that [`encode`] would compile, to edit and hand back as [`Options::plan`].
 pub fn plan(font: &[u8], options: &Options) -> Result<Plan, Error> {
-    let sfnt = font::decode(font, options.face).map_err(Error::font)?;
-    Ok(Source::new(&sfnt, options)?.plan(options, false).0)
+    let opened = sanitize::open(font, options.face).map_err(Error::font)?;
+    Ok(Source::new(&opened.bytes, options)?.plan(options, false).0)
+}
+
+/// A sound source should give a sound font, but a library cuts some of its tables.
+fn refuse_unusable(initial: &IncrementalFont) -> Result<(), Error> {
+    let tables = Sfnt::parse(&initial.to_bytes()).map_err(Error::font)?;
+    match sanitize::faults(&tables).first() {
+        None => Ok(()),
+        Some(fault) => Err(Error::font(format_args!(
+            "browsers would refuse the initial font that is made of this font: {fault}"
+        ))),
+    }
 }
 
 /// An incremental font with patches still to load has blank glyphs, which would stay blank.

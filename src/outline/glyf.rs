@@ -124,7 +124,10 @@ fn skip_instructions(reader: &mut Reader) -> font::Result<()> {
 }
 
 /// Tells `found` the position and the value of each component's glyph id.
-fn read_components(reader: &mut Reader, mut found: impl FnMut(usize, u32)) -> font::Result<()> {
+pub(crate) fn read_components(
+    reader: &mut Reader,
+    mut found: impl FnMut(usize, u32),
+) -> font::Result<()> {
     let mut instructed = false;
     loop {
         let flags = Component::from_bits_truncate(reader.uint(2)? as u16);
@@ -189,7 +192,7 @@ fn write_flags(flags: &[u8], out: &mut Vec<u8>) {
 }
 
 /// The bytes that a point's two coordinates take.
-fn coordinate_size(flag: u8) -> usize {
+pub(crate) fn coordinate_size(flag: u8) -> usize {
     let size = |short: Point, same: Point| match (flag & short.bits(), flag & same.bits()) {
         (0, 0) => 2,
         (0, _) => 0,

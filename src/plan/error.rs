@@ -19,6 +19,9 @@ pub enum Error {
         "the plan is not UTF-8, or UTF-16 with a byte order mark; save it in protobuf text format, as UTF-8"
     )]
     NotText,
+    /// The file has nothing in it, as when the command that was to write it failed.
+    #[error("the plan is empty; make one with `iftkit plan`, or leave it out to have one chosen")]
+    Empty,
     /// The non-glyph segments combine into too many states of the font.
     #[error("the plan's graph of table-keyed patches is too large: {reason}")]
     #[non_exhaustive]

@@ -68,6 +68,9 @@ type Read<T> = Result<(T, FieldLines), Error>;
 type Record = BTreeMap<String, FieldLines>;
 
 pub(super) fn plan(text: &str) -> Result<Plan, Error> {
+    if text.trim().is_empty() {
+        return Err(Error::Empty);
+    }
     let mut plan = Plan::default();
     Parser::new(text).document(&PLAN, |parser, name| plan_field(parser, name, &mut plan))?;
     Ok(plan)

@@ -34,7 +34,7 @@ pub use self::options::{Options, Subset};
 pub use self::selection::{Format, Selection};
 use self::source::Source;
 use crate::client::{IncrementalFont, SubsetDefinition};
-use crate::{cut, encode, font};
+use crate::{cut, encode, sanitize};
 
 /// Why there is no subset.
 #[derive(Debug, thiserror::Error)]
@@ -96,9 +96,9 @@ pub struct Axis {
 impl Subsetter {
     /// Reads a font given as TTF, OTF, WOFF or WOFF2. `face` is 0 except in a collection.
     pub fn new(file: &[u8], face: u32) -> Result<Self, Error> {
-        let bytes = font::decode(file, face).map_err(Error::font)?;
-        let mut warnings = Vec::new();
-        let source = Owned::try_new(bytes, |bytes| {
+        let opened = sanitize::open(file, face).map_err(Error::font)?;
+        let mut warnings = opened.warnings;
+        let source = Owned::try_new(opened.bytes, |bytes| {
             let font = FontRef::new(bytes).map_err(Error::font)?;
             encode::refuse_incomplete(&font).map_err(|_| Error::Incremental)?;
             Source::new(font)

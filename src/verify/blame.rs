@@ -87,7 +87,13 @@ impl Suspect<'_> {
         }
     }
 
-    fn font(&self) -> Option<(Sfnt, Vec<PatchMap>)> {
+    /// The glyph-keyed patch that brought a glyph.
+    pub fn loaded_patch(&self, glyph: u32) -> Option<String> {
+        let (_, maps) = self.font()?;
+        self.carrier(&maps, &[glyph], true).map(|(url, _)| url)
+    }
+
+    pub fn font(&self) -> Option<(Sfnt, Vec<PatchMap>)> {
         let font = Sfnt::parse(&self.extended.font.to_bytes()).ok()?;
         let maps = read_maps(&font).ok()?;
         Some((font, maps.into_iter().map(|(_, map)| map).collect()))

@@ -70,7 +70,9 @@ fn extend_widely(
     probe::add_style(
         &mut step,
         cut::feature_tags(&source),
-        position.unwrap_or(&Position::new()),
+        &encoding
+            .source
+            .beyond_default(position.unwrap_or(&Position::new())),
     );
     let mut whole = SubsetDefinition::all();
     if position.is_some() {
@@ -113,6 +115,7 @@ pub(super) fn check(
         extended,
         expanded: Some(&expanded.face),
     };
+    suspect(&expanded.extended).check_sanitizer("the fully expanded font", findings);
     let all: Vec<&Probe> = probes.iter().collect();
     let chunks: Vec<_> = all.chunks(CHUNK).collect();
     for (probe, difference) in parallel::map(&chunks, |probes| {
@@ -171,6 +174,8 @@ pub(super) fn check(
                     extended: &extended,
                     expanded: Some(&expanded.face),
                 };
+                let name = format!("the font with every glyph{}", position_in_words(position));
+                suspect.check_sanitizer(&name, findings);
                 check_glyphs(&suspect, &face, &glyphs, position, findings);
             }
             Err(failure) => findings.add_broken(*failure, None),

@@ -117,7 +117,7 @@ fn visit(
     for position in positions {
         let mut target = SubsetDefinition::new();
         target.add_text(&texts.join("\n"));
-        probe::add_style(&mut target, [], position);
+        probe::add_style(&mut target, [], &encoding.source.beyond_default(position));
         extended = encoding
             .extend(extended, &target)
             .map_err(|error| Failure::in_extension(&error))?;

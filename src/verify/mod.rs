@@ -25,10 +25,12 @@ mod consulted;
 mod drawing;
 mod expansion;
 mod icon_names;
+pub(crate) mod lacking;
 mod patches;
 mod probe;
 mod rendering;
 mod report;
+mod sanitizer;
 #[cfg(feature = "wasm-full")]
 mod sharing;
 mod spelling;
@@ -42,6 +44,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::client::{self, IncrementalFont, SubsetDefinition};
 use crate::font::{self, Sfnt};
+use crate::layout::complex_chain;
+use crate::sanitize;
 use patches::Patches;
 use rendering::Face;
 use report::Findings;
@@ -63,6 +67,8 @@ pub struct Options {
     pub axes: BTreeMap<String, f32>,
     /// The most texts to make from the source's rules. The default is 3,000.
     pub max_texts: usize,
+    /// Whether to list every failure, and not just the first five of each kind.
+    pub all_failures: bool,
 }
 
 impl Default for Options {
@@ -72,6 +78,7 @@ impl Default for Options {
             features: Vec::new(),
             axes: BTreeMap::new(),
             max_texts: 3000,
+            all_failures: false,
         }
     }
 }
@@ -135,7 +142,10 @@ fn prepare(
     fetch: &mut patches::Fetch,
     findings: &mut Findings,
 ) -> Result<(Encoding, Vec<probe::Probe>), Error> {
-    let source = font::decode(source, face).map_err(|error| Error::Source(error.to_string()))?;
+    // Encoders mend a source that browsers would refuse, so it is compared as ours would mend it.
+    let source = (sanitize::open(source, face).map(|opened| opened.bytes))
+        .or_else(|_| font::decode(source, face))
+        .map_err(|error| Error::Source(error.to_string()))?;
     let source = Face::new(source).map_err(Error::Source)?;
     let initial =
         IncrementalFont::new(ift_font).map_err(|error| Error::InitialFont(error.to_string()))?;
@@ -143,6 +153,15 @@ fn prepare(
         Sfnt::parse(&initial.to_bytes()).map_err(|error| Error::InitialFont(error.to_string()))?;
     let probes = texts::generate(&source, options)?;
 
+    sanitizer::check_file(ift_font, findings);
+    let warnings = [
+        lacking::warning(source.bytes(), &options.texts),
+        complex_chain::warning(&source.font()),
+    ];
+    warnings
+        .into_iter()
+        .flatten()
+        .for_each(|it| findings.warn(it));
     if !initial.is_incremental() {
         findings.warn("the IFT font has no patch map, so it is compared as it is".into());
     }
@@ -161,7 +180,7 @@ fn run(
     fetch: &mut patches::Fetch,
     progress: &mut dyn FnMut(usize, usize),
 ) -> Result<Report, Error> {
-    let mut findings = Findings::default();
+    let mut findings = Findings::new(input.options.all_failures);
     let (encoding, probes) = prepare(input, fetch, &mut findings)?;
     let visits = visits::plan(&encoding, &probes);
     #[cfg(feature = "wasm-full")]

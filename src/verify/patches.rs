@@ -10,6 +10,7 @@ use std::sync::Arc;
 use read_fonts::types::Tag;
 
 use super::report::{Check, Failure, Findings};
+use super::sanitizer;
 use crate::font::{self, HEAD, Limit, Sfnt};
 use crate::format::{CompatibilityId, GlyphKeyedPatch, IFT, IFTX, PatchFormat, PatchMap};
 use crate::outline;
@@ -158,6 +159,11 @@ impl Visitor for Checker<'_, '_> {
 
     fn node(&mut self, node: &Node) {
         self.patches.node_count += 1;
+        let name = match node.index {
+            0 => "the initial font",
+            _ => "a font that table-keyed patches lead to",
+        };
+        sanitizer::check(node.font, name, None, self.findings);
         let ids = node.maps.iter().map(|(_, map)| map.compatibility_id);
         let tables = self.seen.tables.entry(ids.collect());
         tables.or_insert_with(|| shared_tables_digest(node.font));

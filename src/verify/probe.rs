@@ -35,6 +35,8 @@ pub(super) struct Probe {
     pub origin: Origin,
     pub text: String,
     pub options: shape::Options,
+    /// The part of its position that a client asks for.
+    asked: Position,
     /// What the source makes of it.
     pub expected: Vec<Glyph>,
 }
@@ -50,6 +52,7 @@ impl Probe {
         Ok(Self {
             origin,
             text,
+            asked: source.beyond_default(&options.axes),
             options,
             expected,
         })
@@ -78,7 +81,7 @@ pub(super) fn target(probes: &[&Probe]) -> SubsetDefinition {
             .flat_map(|probe| probe.text.chars().map(u32::from)),
     );
     for probe in probes {
-        add_style(&mut target, probe.feature_tags(), &probe.options.axes);
+        add_style(&mut target, probe.feature_tags(), &probe.asked);
     }
     target
 }

@@ -37,6 +37,20 @@ impl Face {
         FontRef::new(&self.bytes).expect("the shaper has read the same bytes")
     }
 
+    /// The axes of a position that are not at their default, which are all that a page asks for.
+    /// Design spaces often meet there, and asking for that value would load the wider one.
+    pub fn beyond_default(&self, position: &Position) -> Position {
+        let mut position = position.clone();
+        let axes = self.font().fvar().and_then(|fvar| fvar.axes());
+        for axis in axes.unwrap_or_default() {
+            let tag = axis.axis_tag().to_string();
+            if position.get(&tag) == Some(&axis.default_value().to_f32()) {
+                position.remove(&tag);
+            }
+        }
+        position
+    }
+
     /// Whether the other font has the same axes, with the same ranges.
     pub fn has_axes_of(&self, other: &Self) -> bool {
         let ranges = |face: &Self| -> Vec<_> {

@@ -21,7 +21,7 @@ const LISTED_OF_A_KIND: usize = 5;
 pub struct Report {
     /// Whether nothing failed.
     pub passed: bool,
-    /// The first few failures of each kind.
+    /// The first few failures of each kind, or all if the options ask for that.
     pub failures: Vec<Failure>,
     /// The number of failures, listed or not.
     pub failure_count: usize,
@@ -55,6 +55,8 @@ pub enum Check {
     Expansion,
     /// A font that is extended for a text renders it as the source does.
     Rendering,
+    /// Browsers would load the initial font, and the fonts that patches make of it.
+    Sanitizer,
 }
 
 /// A fault in an encoding.
@@ -149,10 +151,24 @@ pub(super) struct Findings {
     counts: BTreeMap<(Check, Option<Origin>), usize>,
     /// The patches that cannot be loaded or applied, which stop every extension that needs them.
     broken: BTreeSet<String>,
+    /// The reasons for browsers to refuse a font. Most fonts of an encoding share theirs.
+    faults: BTreeSet<String>,
     warnings: Vec<String>,
+    lists_all: bool,
 }
 
 impl Findings {
+    pub fn new(lists_all: bool) -> Self {
+        Self {
+            lists_all,
+            ..Self::default()
+        }
+    }
+
+    pub fn is_new_fault(&mut self, fault: String) -> bool {
+        self.faults.insert(fault)
+    }
+
     pub fn warn(&mut self, warning: String) {
         self.warnings.push(warning);
     }
@@ -170,7 +186,7 @@ impl Findings {
     ) {
         let count = self.counts.entry((check, origin)).or_default();
         *count += 1;
-        if *count <= LISTED_OF_A_KIND {
+        if self.lists_all || *count <= LISTED_OF_A_KIND {
             self.failures.push(explain());
         }
     }

@@ -17,6 +17,7 @@ mod complex_chain;
 mod conformance;
 mod containers;
 mod corpus;
+mod damaged;
 mod depend;
 mod depend_conditions;
 mod depend_shaping;

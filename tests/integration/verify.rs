@@ -251,7 +251,14 @@ fn the_reference_roboto_breaks_nfd_text() {
         folder.join("source.ttf"),
         initial_font(&folder.join("encoding")),
     );
-    let output = iftkit(&[&"verify", &source, &font, &"--max-texts=300", &"--json"]);
+    let output = iftkit(&[
+        &"verify",
+        &source,
+        &font,
+        &"--max-texts=300",
+        &"--all-failures",
+        &"--json",
+    ]);
     assert_eq!(output.status.code(), Some(1));
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     let failures = report["failures"].as_array().unwrap();
@@ -261,6 +268,12 @@ fn the_reference_roboto_breaks_nfd_text() {
             .all(|failure| failure["check"] == "rendering"),
         "{report}"
     );
+    assert_eq!(report["failureCount"], failures.len());
+    // The default weight is in both design spaces, and a page stays in the first.
+    let blamed = failures
+        .iter()
+        .find(|failure| failure["text"] == "\u{1F7B}");
+    assert_eq!(blamed.unwrap()["patch"], "1_E4.ift_gk");
     let is_nfd = |failure: &&serde_json::Value| {
         failure["message"]
             .as_str()
@@ -283,6 +296,14 @@ fn the_command_passes_fails_and_refuses() {
     succeeds(&[&"encode", &source, &"-o", &output, &"--segment-size=1"]);
     let font = initial_font(&output);
     assert!(succeeds(&[&"verify", &source, &font, &"--text=abc"]).contains("Passed"));
+    let (text, extended) = ("--text=i\t\u{200D}語", folder.path().join("c.otf"));
+    for output in [
+        iftkit(&[&"verify", &source, &font, &text]),
+        iftkit(&[&"extend", &font, &"-o", &extended, &text]),
+    ] {
+        let warnings = String::from_utf8(output.stderr).unwrap();
+        assert!(warnings.contains("lacks 語 (U+8A9E) of your"), "{warnings}");
+    }
     assert!(fails(&[&"verify", &other, &font]).contains("failures"));
     assert!(fails(&[&"verify", &output.join("nothing"), &font]).contains("cannot read"));
     assert_eq!(

@@ -162,7 +162,7 @@ node: number, };
 /**
  * What an encoding must do.
  */
-export type Check = "patch" | "compatibility" | "order" | "expansion" | "rendering";
+export type Check = "patch" | "compatibility" | "order" | "expansion" | "rendering" | "sanitizer";
 
 /**
  * One way in which a code point or a glyph brings in another.
@@ -1271,7 +1271,11 @@ axes: { [key in string]: number },
 /**
  * The most texts to make from the source's rules. The default is 3,000.
  */
-maxTexts: number, };
+maxTexts: number,
+/**
+ * Whether to list every failure, and not just the first five of each kind.
+ */
+allFailures: boolean, };
 
 /**
  * What `verify` found, and how much it tried.
@@ -1282,7 +1286,7 @@ export type VerifyReport = {
  */
 passed: boolean,
 /**
- * The first few failures of each kind.
+ * The first few failures of each kind, or all if the options ask for that.
  */
 failures: Array<VerifyFailure>,
 /**

@@ -8,7 +8,10 @@ mod subtable;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use read_fonts::tables::cmap::{CmapIterLimits, CmapSubtable, MapVariant, PlatformId};
+use read_fonts::tables::cmap::{
+    CmapIterLimits, CmapSubtable, EncodingRecord, MapVariant, PlatformId,
+};
+use read_fonts::tables::name::MacRomanMapping;
 use read_fonts::types::{GlyphId, Tag};
 use read_fonts::{FontRef, TableProvider};
 use unicode_normalization::char::decompose_canonical;
@@ -25,6 +28,7 @@ const LAST_BMP: u32 = 0xFFFF;
 const WITH_ASTRAL_PARTS: Range<u32> = 0xF900..0x2FA20;
 /// Platform and encoding ids.
 const VARIATION_SEQUENCES: [u8; 4] = [0, 0, 0, 5];
+const WINDOWS_SYMBOL: [u8; 4] = [0, 3, 0, 0];
 const WINDOWS_BMP: [u8; 4] = [0, 3, 0, 1];
 const WINDOWS_FULL: [u8; 4] = [0, 3, 0, 10];
 const HEADER_SIZE: usize = 4;
@@ -118,7 +122,12 @@ impl Cmap {
         renumbered.collect()
     }
 
-    fn sequences(&self, request: &Request, mappings: &[Mapping]) -> Vec<Sequences> {
+    fn sequences(
+        &self,
+        mappings: &[Mapping],
+        has_selector: &dyn Fn(u32) -> bool,
+        new_id: &dyn Fn(u16) -> Option<u16>,
+    ) -> Vec<Sequences> {
         let is_mapped = |base: u32| {
             mappings
                 .binary_search_by_key(&base, |mapping| mapping.0)
@@ -126,9 +135,7 @@ impl Cmap {
         };
         // A selector that brings in no glyph may be in no segment, so it is always kept.
         let selected = self.variants.iter().filter(|&(&selector, bases)| {
-            request.has_every_glyph()
-                || request.codepoints.contains(selector)
-                || bases.values().all(Option::is_none)
+            has_selector(selector) || bases.values().all(Option::is_none)
         });
         let sequences = selected.map(|(&selector, bases)| {
             let mut sequences = Sequences {
@@ -139,9 +146,7 @@ impl Cmap {
             for (&base, &glyph) in bases {
                 match glyph {
                     None if is_mapped(base) => sequences.usual.push(base),
-                    Some(glyph) if request.has(glyph.into()) => {
-                        sequences.special.push((base, request.new_id(glyph)))
-                    }
+                    Some(glyph) => sequences.special.extend(new_id(glyph).map(|it| (base, it))),
                     _ => {}
                 }
             }
@@ -156,28 +161,79 @@ impl Cmap {
 impl Part for Cmap {
     fn subset(&self, request: &Request) -> Attempt<Vec<(Tag, Vec<u8>)>> {
         let mappings = self.mappings(request);
-        let sequences = self.sequences(request, &mappings);
-        let mut subtables = Vec::new();
-        if !sequences.is_empty() {
-            subtables.push((VARIATION_SEQUENCES, subtable::format14(&sequences)));
-        }
-        subtables.push(match subtable::format4(&mappings) {
-            Some(subtable) => (WINDOWS_BMP, subtable),
-            None => (WINDOWS_FULL, subtable::format12(&mappings)),
-        });
-
-        let mut cmap = Vec::new();
-        push_uint(&mut cmap, 0, 2);
-        push_uint(&mut cmap, subtables.len(), 2);
-        let mut offset = HEADER_SIZE + subtables.len() * RECORD_SIZE;
-        for (encoding, subtable) in &subtables {
-            cmap.extend(encoding);
-            push_uint(&mut cmap, offset, 4);
-            offset += subtable.len();
-        }
-        cmap.extend(subtables.into_iter().flat_map(|(_, subtable)| subtable));
-        Ok(vec![(CMAP, cmap)])
+        let has_selector = |it| request.has_every_glyph() || request.codepoints.contains(it);
+        let new_id = |it: u16| request.has(it.into()).then(|| request.new_id(it));
+        let sequences = self.sequences(&mappings, &has_selector, &new_id);
+        Ok(vec![(CMAP, write(&mappings, &sequences, WINDOWS_BMP))])
     }
+}
+
+/// A table that browsers accept in place of one that they refuse, and the number of characters that
+/// it loses since their glyphs do not exist. There is none if the characters are in doubt.
+pub(crate) fn rewrite(font: &FontRef) -> Option<(Vec<u8>, usize)> {
+    let cmap = font.cmap().ok()?;
+    let (_, record, subtable) = cmap.best_subtable()?;
+    // Where the only subtable with characters beyond the BMP is unreadable, the next best lacks them.
+    let mut records = cmap.encoding_records().iter();
+    let is_full = |it: &EncodingRecord| matches!(it.encoding_id(), 4 | 6 | 10);
+    let is_lost = records.any(|it| is_full(it) && it.subtable(cmap.offset_data()).is_err());
+    if (is_lost && !is_full(&record)) || matches!(subtable, CmapSubtable::Format13(_)) {
+        return None;
+    }
+    let mut limits = CmapIterLimits::default_for_font(font);
+    let glyphs = 1..std::mem::replace(&mut limits.glyph_count, u32::MAX);
+    let (mut mappings, mut lost) = (BTreeMap::new(), 0);
+    for (count, (code, listed)) in subtable.iter_with_limits(limits).enumerate() {
+        MAX_MAPPINGS.check(count).ok()?;
+        if listed == GlyphId::NOTDEF || code == LAST_BMP {
+            continue;
+        }
+        // A shaper's search misses what is out of order.
+        let glyph = subtable.map_codepoint(code)?.to_u32();
+        let codepoint = match record.platform_id() {
+            PlatformId::Macintosh => MacRomanMapping.decode(code.try_into().ok()?).into(),
+            _ => code,
+        };
+        match glyphs.contains(&glyph) {
+            true => drop(mappings.insert(codepoint, glyph as u16)),
+            false => lost += 1,
+        }
+    }
+    mappings.first_key_value()?;
+    let variants = Cmap::new(font).map(|it| it.variants).unwrap_or_default();
+    let mappings = Vec::from_iter(mappings);
+    let whole = Cmap { mappings, variants };
+    let sequences = whole.sequences(&whole.mappings, &|_| true, &Some);
+    let encoding = if record.is_symbol() {
+        WINDOWS_SYMBOL
+    } else {
+        WINDOWS_BMP
+    };
+    Some((write(&whole.mappings, &sequences, encoding), lost))
+}
+
+/// `encoding` is for characters that fit format 4.
+fn write(mappings: &[Mapping], sequences: &[Sequences], encoding: [u8; 4]) -> Vec<u8> {
+    let mut subtables = Vec::new();
+    if !sequences.is_empty() {
+        subtables.push((VARIATION_SEQUENCES, subtable::format14(sequences)));
+    }
+    subtables.push(match subtable::format4(mappings) {
+        Some(subtable) => (encoding, subtable),
+        None => (WINDOWS_FULL, subtable::format12(mappings)),
+    });
+
+    let mut cmap = Vec::new();
+    push_uint(&mut cmap, 0, 2);
+    push_uint(&mut cmap, subtables.len(), 2);
+    let mut offset = HEADER_SIZE + subtables.len() * RECORD_SIZE;
+    for (encoding, subtable) in &subtables {
+        cmap.extend(encoding);
+        push_uint(&mut cmap, offset, 4);
+        offset += subtable.len();
+    }
+    cmap.extend(subtables.into_iter().flat_map(|(_, subtable)| subtable));
+    cmap
 }
 
 /// Whether normalisation can make a character out of several.

@@ -106,6 +106,17 @@ pub struct ChainTransition {
     pub node: u16,
 }
 
+/// What to tell the user of a font that has such a lookup.
+#[cfg(feature = "encoder")]
+pub(crate) fn warning(font: &FontRef) -> Option<String> {
+    let has_chain = ComplexChain::read_all(font).is_ok_and(|chains| !chains.is_empty());
+    has_chain.then(|| {
+        "the font has a complex chain lookup, which browsers do not know: they will reject the \
+         font, so the encoding is for previews only"
+            .into()
+    })
+}
+
 impl ComplexChain {
     /// The subtables of each complex chain lookup of a font, by lookup index. Those behind
     /// extension lookups are included.

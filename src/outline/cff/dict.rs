@@ -48,7 +48,7 @@ struct Entry {
 }
 
 /// Reads the rest of an integer in the forms that DICTs and charstrings share.
-pub(super) fn read_integer(first: u8, rest: &mut Reader) -> Result<Option<i32>> {
+pub(crate) fn read_integer(first: u8, rest: &mut Reader) -> Result<Option<i32>> {
     let lead = i32::from(first);
     Ok(Some(match first {
         SHORT_INTEGER => i16::from_be_bytes(rest.array()?).into(),

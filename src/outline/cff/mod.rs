@@ -17,7 +17,8 @@ use super::{Extent, Fault, GlyphData};
 use crate::font::charstrings::Charstrings;
 use crate::font::{self, CFF, CFF2, Limit, MAX_DECODED_SIZE};
 use crate::work::WorkCounter;
-use charstring::{Context, ENDCHAR, Outcome, flatten};
+use charstring::{Context, ENDCHAR, Outcome, ZERO, flatten};
+pub(crate) use dict::read_integer;
 pub(super) use source::Source;
 
 /// Ten times what a CJK font of 65,535 glyphs takes.
@@ -97,6 +98,13 @@ impl Cff {
                 .iter_mut()
                 .filter(|glyph| glyph.is_empty())
                 .for_each(|glyph| *glyph = &[ENDCHAR]);
+        } else if glyphs.iter().all(|glyph| glyph.is_empty()) {
+            // It also rejects an INDEX with no data. A move draws nothing.
+            const HMOVETO: u8 = 22;
+            glyphs
+                .iter_mut()
+                .take(1)
+                .for_each(|glyph| *glyph = &[ZERO, HMOVETO]);
         }
         Charstrings::new(self.tag, &self.prefix, glyphs).to_bytes()
     }

@@ -150,7 +150,7 @@ fn a_failure_changes_nothing() {
         assert!(site.files("out") == before);
     }
     assert!(
-        site.encode(fails, "", "font", "out/p")
+        site.encode(fails, "# No patches", "font", "out/p")
             .contains("is a file")
     );
 

@@ -98,8 +98,12 @@ fn what_a_plan_leaves_out_is_reported_and_falls_back() {
 }
 
 #[test]
-fn an_empty_plan_gives_the_whole_font() {
-    let compiled = Compiled::new(font_test_data::NOTO_SERIF_DISPLAY_TRIMMED, "");
+fn a_plan_without_patches_gives_the_whole_font_and_an_empty_file_is_refused() {
+    assert_eq!(
+        iftkit::plan::Plan::parse(b"\xEF\xBB\xBF \r\n"),
+        Err(iftkit::plan::Error::Empty)
+    );
+    let compiled = Compiled::new(font_test_data::NOTO_SERIF_DISPLAY_TRIMMED, "# No patches");
     assert!(compiled.patches.is_empty());
     assert!(tables(&compiled.visit(Setting::of("ijkl")).font).contains_key("IFT "));
 }
