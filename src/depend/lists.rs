@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::ops::Index;
 use std::sync::Arc;
 
+use foldhash::fast::RandomState;
+
 /// Names a list. Equal lists have equal ids.
 pub(super) type ListId = u32;
 
@@ -13,7 +15,7 @@ pub(super) const EMPTY: ListId = 0;
 /// Sorted lists without repeats.
 pub(super) struct Lists {
     lists: Vec<Arc<[u32]>>,
-    ids: HashMap<Arc<[u32]>, ListId>,
+    ids: HashMap<Arc<[u32]>, ListId, RandomState>,
 }
 
 impl Default for Lists {
@@ -21,7 +23,7 @@ impl Default for Lists {
         let empty: Arc<[u32]> = Arc::new([]);
         Self {
             lists: vec![empty.clone()],
-            ids: HashMap::from([(empty, EMPTY)]),
+            ids: HashMap::from_iter([(empty, EMPTY)]),
         }
     }
 }
@@ -29,11 +31,15 @@ impl Default for Lists {
 impl Lists {
     /// The id of the list that has these members, given in any order.
     pub fn intern(&mut self, members: impl IntoIterator<Item = u32>) -> ListId {
-        let members = sorted(members);
+        self.intern_sorted(&sorted(members))
+    }
+
+    /// The same for members that are in order, each once.
+    pub fn intern_sorted(&mut self, members: &[u32]) -> ListId {
         if members.is_empty() {
             return EMPTY;
         }
-        if let Some(&id) = self.ids.get(members.as_slice()) {
+        if let Some(&id) = self.ids.get(members) {
             return id;
         }
         let id = self.lists.len() as ListId;

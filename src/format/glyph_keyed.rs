@@ -30,6 +30,10 @@ impl GlyphKeyedPatch {
     /// The first bytes of the file.
     pub const TAG: Tag = Tag::new(b"ifgk");
 
+    /// The bytes of the file before its stream.
+    #[cfg(feature = "encoder")]
+    pub const HEADER_SIZE: usize = 29;
+
     pub fn read(file: &[u8]) -> Result<Self> {
         let mut header = open_patch(file, Self::TAG, "a glyph-keyed patch")?;
         let id_width = if header.u8()? & WIDE_GLYPH_IDS != 0 {
@@ -91,6 +95,12 @@ impl GlyphKeyedPatch {
             offsets,
             data,
         })
+    }
+
+    /// What the stream decompresses to.
+    #[cfg(feature = "encoder")]
+    pub fn decoded(&self) -> &[u8] {
+        &self.data
     }
 
     /// The size of the patch when decompressed.

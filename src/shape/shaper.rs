@@ -22,10 +22,11 @@ pub(crate) struct Shaper {
 
 impl Shaper {
     /// Takes a plain sfnt, as `font::decode` returns.
-    pub fn new(sfnt: Vec<u8>) -> Result<Self, Error> {
+    pub fn new(sfnt: impl Into<Arc<Vec<u8>>>) -> Result<Self, Error> {
+        let sfnt = sfnt.into();
         let tables = FontRef::new(&sfnt).map_err(font_error)?;
         let chains = ComplexChain::read_all(&tables).map_err(font_error)?;
-        let font = Font::new(sfnt, 0)
+        let font = Font::new(sfnt as Arc<dyn AsRef<[u8]> + Send + Sync>, 0)
             .filter(|font| font.num_glyphs() > 0)
             .ok_or_else(|| {
                 font_error("the font has no glyphs: its maxp table is missing or bad")

@@ -36,6 +36,7 @@ mod sharing;
 mod spelling;
 mod svg;
 mod texts;
+mod unpacked;
 mod visits;
 
 use std::collections::BTreeMap;
@@ -171,6 +172,7 @@ fn prepare(
         source,
         initial,
         patches,
+        recent: Default::default(),
     };
     Ok((encoding, probes))
 }
@@ -214,6 +216,7 @@ struct Encoding {
     source: Face,
     initial: IncrementalFont,
     patches: Patches,
+    recent: visits::RecentFaces,
 }
 
 /// The initial font, as far as it has been extended.

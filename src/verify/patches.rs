@@ -11,6 +11,7 @@ use read_fonts::types::Tag;
 
 use super::report::{Check, Failure, Findings};
 use super::sanitizer;
+use super::unpacked::Unpacked;
 use crate::font::{self, HEAD, Limit, Sfnt};
 use crate::format::{CompatibilityId, GlyphKeyedPatch, IFT, IFTX, PatchFormat, PatchMap};
 use crate::outline;
@@ -26,6 +27,7 @@ pub(crate) type Fetch<'a> = dyn FnMut(&str) -> Result<Vec<u8>, String> + 'a;
 pub(super) struct Patches {
     /// Each patch, or why it cannot be loaded.
     files: BTreeMap<String, Result<Arc<[u8]>, String>>,
+    unpacked: Unpacked,
     /// The glyphs of each glyph-keyed patch, by the compatibility id of its map and its URL.
     glyphs: BTreeMap<CompatibilityId, BTreeMap<String, Vec<u32>>>,
     /// From each of these code points to the next, all are in the same sets of every patch map,
@@ -64,7 +66,11 @@ impl Patches {
         !self.glyphs.is_empty()
     }
 
+    /// The patch at a URL, or a copy that does the same and is quicker to decode.
     pub fn file(&self, url: &str) -> Result<&[u8], String> {
+        if let Some(copy) = self.unpacked.get(url) {
+            return Ok(copy);
+        }
         let file = self
             .files
             .get(url)
@@ -188,7 +194,10 @@ impl Visitor for Checker<'_, '_> {
 
     fn jump(&mut self, from: &Node, jump: Jump) {
         let tables = match jump.patch.apply(from.font) {
-            Ok(font) => shared_tables_digest(&font),
+            Ok(font) => {
+                (self.patches.unpacked).add_table_keyed(jump.url, jump.patch, &font);
+                shared_tables_digest(&font)
+            }
             Err(error) => return self.does_not_apply(jump.url, error),
         };
         self.check_invalidation(from, &jump);
@@ -204,6 +213,9 @@ impl Visitor for Checker<'_, '_> {
         let GlyphListing { url, patch, .. } = listing;
         match self.check_glyphs(node.font, &url, &patch) {
             Ok(()) => {
+                if let Some(Ok(file)) = self.patches.files.get(&url) {
+                    self.patches.unpacked.add_glyph_keyed(&url, file, &patch);
+                }
                 let patches = self.patches.glyphs.entry(patch.compatibility_id);
                 patches.or_default().insert(url, patch.glyph_ids);
             }

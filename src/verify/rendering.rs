@@ -1,6 +1,7 @@
 //! Compares what two fonts make of a text.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use read_fonts::{FontRef, TableProvider};
 
@@ -17,13 +18,14 @@ const SUBTRACTION_TOLERANCE: f32 = 1.0 / 256.0;
 
 /// A font, ready to shape and draw.
 pub(super) struct Face {
-    bytes: Vec<u8>,
+    bytes: Arc<Vec<u8>>,
     pub shaper: Shaper,
     svg: SvgGlyphs,
 }
 
 impl Face {
     pub fn new(bytes: Vec<u8>) -> Result<Self, String> {
+        let bytes = Arc::new(bytes);
         let shaper = Shaper::new(bytes.clone()).map_err(|error| error.to_string())?;
         let svg = SvgGlyphs::default();
         Ok(Self { bytes, shaper, svg })
@@ -261,7 +263,7 @@ impl<'a> Comparison<'a> {
     }
 
     fn svg_fault(&self, expected: u32, found: u32) -> Option<&'static str> {
-        let digest = |face: &Face, glyph| face.svg.digest(&face.font(), glyph);
+        let digest = |face: &Face, glyph| face.svg.digest(&face.font(), glyph, &self.source.svg);
         (digest(self.source, expected) != digest(self.face, found))
             .then_some("has another SVG image")
     }

@@ -4,7 +4,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use read_fonts::FontRef;
 use xmlparser::{ElementEnd, Token, Tokenizer};
@@ -14,25 +14,51 @@ use crate::font::svg::{self, SVG, SvgTable, references};
 /// A document that inflates to more than this is compared by its bytes.
 const MAX_DOCUMENT_BYTES: usize = 128 << 20;
 
-/// The documents of one font that have been read so far, by their index.
+/// The most bytes of documents that are kept for the other fonts of an encoding.
+const MAX_KEPT_BYTES: usize = 256 << 20;
+
+/// A document, which is read when it is first needed.
+type Document = Arc<OnceLock<Option<Outline>>>;
+
+/// Documents by their length, and the bytes of them all.
+type Kept = (HashMap<usize, Vec<(Box<[u8]>, Document)>>, usize);
+
+/// The documents of one font that have been asked for.
 #[derive(Default)]
-pub(super) struct SvgGlyphs(Mutex<HashMap<usize, Arc<Option<Outline>>>>);
+pub(super) struct SvgGlyphs {
+    by_index: Mutex<HashMap<usize, Document>>,
+    /// Also those of the fonts that are compared with this one, since most share theirs.
+    kept: Mutex<Kept>,
+}
 
 impl SvgGlyphs {
-    /// Gives `None` for a glyph that has no document.
-    pub fn digest(&self, font: &FontRef, glyph: u32) -> Option<u64> {
+    /// Gives `None` for a glyph that has no document. `source` keeps what is read.
+    pub fn digest(&self, font: &FontRef, glyph: u32, source: &Self) -> Option<u64> {
         let table = SvgTable::read(font.table_data(SVG)?.as_bytes()).ok()?;
         let index = table.document_of(glyph)?;
         let bytes = table.documents[index];
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let outline = Arc::clone(known.entry(index).or_insert_with(|| {
-            Arc::new(svg::text(bytes, MAX_DOCUMENT_BYTES).and_then(|text| Outline::read(&text)))
-        }));
+        let mut known = self.by_index.lock().unwrap_or_else(PoisonError::into_inner);
+        let document = Arc::clone(known.entry(index).or_insert_with(|| source.keep(bytes)));
         drop(known);
-        Some(match &*outline {
+        let read = || svg::text(bytes, MAX_DOCUMENT_BYTES).and_then(|text| Outline::read(&text));
+        Some(match document.get_or_init(read) {
             Some(outline) => outline.digest(&format!("glyph{glyph}")),
             None => hash(bytes),
         })
+    }
+
+    fn keep(&self, bytes: &[u8]) -> Document {
+        let (by_length, total) = &mut *self.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        let alike = by_length.entry(bytes.len()).or_default();
+        if let Some((_, known)) = alike.iter().find(|it| *it.0 == *bytes) {
+            return known.clone();
+        }
+        let document = Document::default();
+        if *total + bytes.len() <= MAX_KEPT_BYTES {
+            *total += bytes.len();
+            alike.push((bytes.into(), document.clone()));
+        }
+        document
     }
 }
 

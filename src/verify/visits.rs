@@ -1,6 +1,7 @@
 //! Extends the initial font for texts as a reader's browser would, and compares the result.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use read_fonts::TableProvider;
 use read_fonts::types::Tag;
@@ -31,6 +32,9 @@ const JOURNEY_PAGES: usize = 4;
 /// The visits between two reports of progress.
 const BATCH: usize = 64;
 const SEED: u64 = 1;
+/// The most fonts that are kept for later visits, and the most bytes of them.
+const RECENT_FACES: usize = 64;
+const RECENT_BYTES: usize = 32 << 20;
 
 /// The texts of each page that one reader sees, in order.
 pub(super) struct Visit<'a> {
@@ -174,7 +178,8 @@ impl<'a> Visit<'a> {
     fn faults(&self, encoding: &Encoding) -> Vec<Fault<'a>> {
         for (page, step) in self.fonts(encoding).enumerate() {
             let different = step.and_then(|(extended, seen)| {
-                Ok(differences(&encoding.source, &extended.face()?, &seen))
+                let face = encoding.recent.face(&extended)?;
+                Ok(differences(&encoding.source, &face, &seen))
             });
             let faults: Vec<_> = match different {
                 Ok(different) => different
@@ -264,6 +269,36 @@ fn explain(
         failure.message += &format!(", after extending in turn for {}", pages.join(", then "));
     }
     failure
+}
+
+/// The fonts of the last visits, by the patches that they loaded in turn. Where there are few
+/// patches most visits end with the same font, and a shaper is slow to learn a font's lookups.
+#[derive(Default)]
+pub(super) struct RecentFaces(Mutex<VecDeque<(Vec<String>, Arc<Face>)>>);
+
+impl RecentFaces {
+    fn face(&self, font: &Extended) -> Result<Arc<Face>, Box<Failure>> {
+        let recent = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = {
+            let mut recent = recent();
+            let place = recent.iter().position(|it| it.0 == font.loaded);
+            place.and_then(|place| recent.remove(place))
+        };
+        let (loaded, face) = match known {
+            Some(known) => known,
+            None => (font.loaded.clone(), Arc::new(font.face()?)),
+        };
+        let mut recent = recent();
+        recent.push_front((loaded, face.clone()));
+        let mut bytes = 0;
+        let fitting = recent.iter().take(RECENT_FACES).take_while(|it| {
+            bytes += it.1.bytes().len();
+            bytes <= RECENT_BYTES
+        });
+        let count = fitting.count();
+        recent.truncate(count);
+        Ok(face)
+    }
 }
 
 impl Extended {

@@ -7,14 +7,16 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use foldhash::fast::RandomState;
+
 use super::Condition;
+use super::clauses::{Clause, Clauses};
 use crate::depend::lists::{EMPTY, ListId, Lists, sorted};
 use crate::font::Limit;
 use crate::work::WorkCounter;
 
 pub(super) type Formula = ListId;
 type Term = ListId;
-type Clause = ListId;
 
 /// The formula without terms.
 pub(super) const NEVER: Formula = EMPTY;
@@ -28,8 +30,8 @@ const UNIT_STEPS: usize = 8;
 /// Building or sorting out a term or a clause is worth this many steps.
 const TERM_STEPS: usize = 32;
 
-/// A union in the making drops its repeats once it has this many units.
-const COMPACT_FROM: usize = 1 << 16;
+/// Spreads numbers that are close together over all 64 bits.
+const SCATTER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// The most that a formula may hold.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,11 +44,9 @@ pub(super) struct Size {
 pub(super) struct Formulas {
     formulas: Lists,
     terms: Lists,
-    clauses: Lists,
-    /// For each clause, its units folded into 128 bits. Most subset tests end here.
-    digests: Vec<u128>,
+    clauses: Clauses,
     always: Formula,
-    products: HashMap<(Formula, Formula, Size), Formula>,
+    products: HashMap<(Formula, Formula, Size), Formula, RandomState>,
     steps: WorkCounter,
 }
 
@@ -58,9 +58,8 @@ impl Default for Formulas {
             always: formulas.intern([EMPTY]),
             formulas,
             terms: Lists::default(),
-            clauses: Lists::default(),
-            digests: vec![0],
-            products: HashMap::new(),
+            clauses: Clauses::default(),
+            products: HashMap::default(),
             steps: WorkCounter::new(MAX_STEPS),
         }
     }
@@ -231,13 +230,25 @@ impl Formulas {
         if terms.len() < 2 || self.spend(terms.len() * TERM_STEPS) {
             return false;
         }
-        let mut groups = BTreeMap::<Vec<Clause>, Vec<(usize, Clause)>>::new();
+        // Few terms are that alike, so sums of the other clauses pick out those that may be.
+        let scatter = |clause: Clause| (u64::from(clause) + 1).wrapping_mul(SCATTER).swap_bytes();
+        let mut sums = Vec::new();
         for (index, &term) in terms.iter().enumerate() {
-            for (place, &clause) in self.terms[term].iter().enumerate() {
-                let mut rest = self.terms[term].to_vec();
-                rest.remove(place);
-                groups.entry(rest).or_default().push((index, clause));
-            }
+            let clauses = self.terms[term].iter().map(|&clause| scatter(clause));
+            let all = clauses.clone().fold(0, u64::wrapping_add);
+            let others = clauses.map(|own| all.wrapping_sub(own)).enumerate();
+            sums.extend(others.map(|(place, sum)| (sum, index as u32, place as u32)));
+        }
+        sums.sort_unstable();
+        let mut groups = BTreeMap::<Vec<Clause>, Vec<(usize, Clause)>>::new();
+        let alike = sums.chunk_by(|a, b| a.0 == b.0).filter(|it| it.len() > 1);
+        for &(_, index, place) in alike.flatten() {
+            let mut rest = self.terms[terms[index as usize]].to_vec();
+            let clause = rest.remove(place as usize);
+            groups
+                .entry(rest)
+                .or_default()
+                .push((index as usize, clause));
         }
         let mut groups: Vec<_> = groups.into_iter().filter(|(_, it)| it.len() > 1).collect();
         groups.sort_by_key(|(_, members)| std::cmp::Reverse(members.len()));
@@ -248,7 +259,7 @@ impl Formulas {
             members.retain(|&(index, _)| !used[index]);
             if members.len() > 1 {
                 members.iter().for_each(|&(index, _)| used[index] = true);
-                rest.push(self.union(members.iter().map(|&(_, clause)| clause)));
+                rest.push(self.union(&Vec::from_iter(members.iter().map(|&(_, clause)| clause))));
                 joined.push(self.term(rest, size.clauses));
             }
         }
@@ -268,7 +279,7 @@ impl Formulas {
         clauses.extend(shared);
         for &own in &own {
             for &other in &others {
-                clauses.push(self.union([own, other].into_iter()));
+                clauses.push(self.union(&[own, other]));
             }
         }
         self.term(clauses, size.clauses)
@@ -285,40 +296,34 @@ impl Formulas {
     fn term(&mut self, mut clauses: Vec<Clause>, most: usize) -> Term {
         self.spend(TERM_STEPS + clauses.len());
         clauses.sort_unstable_by_key(|&clause| (self.clauses[clause].len(), clause));
-        let mut kept: Vec<Clause> = Vec::new();
-        for clause in clauses {
-            if kept.len() < most && !kept.iter().any(|&other| self.is_subset(other, clause)) {
-                kept.push(clause);
+        let mut kept = 0;
+        for index in 0..clauses.len() {
+            let clause = clauses[index];
+            if kept < most && !clauses[..kept].iter().any(|&it| self.is_subset(it, clause)) {
+                clauses[kept] = clause;
+                kept += 1;
             }
         }
-        self.terms.intern(kept)
+        clauses[..kept].sort_unstable();
+        self.terms.intern_sorted(&clauses[..kept])
     }
 
     fn clause(&mut self, units: Vec<u32>) -> Clause {
-        self.spend(TERM_STEPS + units.len());
-        let clause = self.clauses.intern(units);
-        if clause as usize == self.digests.len() {
-            self.spend(self.clauses[clause].len() * UNIT_STEPS);
-            let bits = self.clauses[clause].iter().map(|it| 1 << (it % u128::BITS));
-            self.digests
-                .push(bits.fold(0, |digest, bit: u128| digest | bit));
-        }
-        clause
+        self.counting(units.len(), |clauses| clauses.intern(&sorted(units)))
     }
 
-    fn union(&mut self, clauses: impl Iterator<Item = Clause>) -> Clause {
-        let mut units = Vec::new();
-        let mut distinct = 0;
-        for clause in clauses {
-            units.extend(&self.clauses[clause]);
-            // Thousands of clauses may hold the same thousands of units.
-            if units.len() > COMPACT_FROM.max(2 * distinct) {
-                self.spend(units.len());
-                units = sorted(units);
-                distinct = units.len();
-            }
-        }
-        self.clause(units)
+    fn union(&mut self, parts: &[Clause]) -> Clause {
+        let units = parts.iter().map(|&part| self.clauses[part].len()).sum();
+        self.counting(units, |clauses| clauses.union(parts))
+    }
+
+    /// Counts the work of making a clause from so many units, and of storing it if it is new.
+    fn counting(&mut self, units: usize, make: impl FnOnce(&mut Clauses) -> Clause) -> Clause {
+        let next = self.clauses.count();
+        let clause = make(&mut self.clauses);
+        let stored = usize::from(clause as usize == next) * self.clauses[clause].len();
+        self.spend(TERM_STEPS + units + stored * UNIT_STEPS);
+        clause
     }
 
     /// Whether `other` plainly holds whenever `term` does.
@@ -333,36 +338,26 @@ impl Formulas {
             .any(|&it| self.is_subset(it, clause))
     }
 
+    #[inline]
     fn is_subset(&self, part: Clause, whole: Clause) -> bool {
-        if part == whole {
-            return true;
-        }
-        if self.digests[part as usize] & !self.digests[whole as usize] != 0 {
-            return false;
-        }
-        let (part, whole) = (&self.clauses[part], &self.clauses[whole]);
-        if part.len() >= whole.len() {
-            return false;
-        }
-        let shared = part
-            .iter()
-            .take_while(|it| whole.binary_search(it).is_ok())
-            .count();
-        self.spend(shared);
-        shared == part.len()
-    }
-
-    /// Roughly what share of their units two clauses have in common, in 128ths.
-    fn overlap(&self, first: Clause, second: Clause) -> u32 {
-        let (first, second) = (self.digests[first as usize], self.digests[second as usize]);
-        (first & second).count_ones() * u128::BITS / (first | second).count_ones().max(1)
+        part == whole
+            || self.clauses.may_be_within(part, whole) && {
+                let shared = self.clauses.shared_start(part, whole);
+                self.spend(shared);
+                shared == self.clauses[part].len()
+            }
     }
 
     /// A score for merging two terms into one. The higher it is, the less often the result holds
     /// where neither did.
     fn likeness(&self, first: Term, second: Term) -> u32 {
         let (first, second) = (&self.terms[first], &self.terms[second]);
-        let best = |&clause: &Clause| second.iter().map(|&it| self.overlap(clause, it)).max();
+        let best = |&clause: &Clause| {
+            second
+                .iter()
+                .map(|&it| self.clauses.overlap(clause, it))
+                .max()
+        };
         first.iter().filter_map(best).sum::<u32>() / first.len().max(second.len()).max(1) as u32
     }
 }

@@ -2,6 +2,7 @@
 //! features. It evaluates the graph's network of gates once, with formulas in place of true and
 //! false.
 
+mod clauses;
 mod formula;
 #[cfg(test)]
 mod tests;

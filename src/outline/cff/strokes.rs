@@ -7,6 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
+use foldhash::fast::RandomState;
+
 use super::charstring::{
     CALLGSUBR, CNTRMASK, ENDCHAR, FIXED, HINTMASK, HSTEM, HSTEMHM, RETURN, VSTEM, VSTEMHM, ZERO,
 };
@@ -14,6 +16,7 @@ use super::dict::{ESCAPE, read_integer};
 use crate::brotli::writer;
 use crate::font::Reader;
 use crate::outline::GlyphData;
+use crate::parallel;
 
 /// A visit loads most of a smaller font in the initial font, where Brotli finds such pieces itself.
 const MIN_GLYPHS: usize = 2_000;
@@ -29,6 +32,8 @@ const TWO_BYTES: u8 = 247;
 const CALL_BYTES: usize = 2;
 /// The lengths of the pieces that are counted, in operands and operators.
 const LENGTHS: [usize; 8] = [4, 5, 6, 7, 8, 10, 12, 16];
+/// A piece that occurs less often is not worth a subroutine.
+const MIN_COUNT: usize = 3;
 /// The pieces are learnt from about this many bytes of glyphs.
 const SAMPLE_BYTES: usize = 600_000;
 /// They are then tried on this many small patches, whose glyphs are this far apart, as real ones are.
@@ -62,36 +67,28 @@ pub(super) fn share(glyphs: &GlyphData, is_cff2: bool) -> Option<(Vec<Vec<u8>>, 
         taken <= 2 * SAMPLE_BYTES
     });
     let sample: Vec<&[u8]> = sample.collect();
-    let mut counts = HashMap::<&[u8], usize>::new();
-    for code in &sample {
-        for cuts in stretches(code) {
-            let windows = LENGTHS.iter().flat_map(|length| cuts.windows(length + 1));
-            for cuts in windows {
-                *counts
-                    .entry(&code[cuts[0]..cuts[cuts.len() - 1]])
-                    .or_default() += 1;
-            }
-        }
-    }
+    let counts = recurring(&sample);
 
-    let patches = |glyph: &dyn Fn(&[u8]) -> Vec<u8>| {
-        let trial = |trial: usize| {
+    let patches = |glyph: &(dyn Fn(&[u8]) -> Vec<u8> + Sync)| {
+        let trial = |trial: &usize| {
             let ids = (1 + trial * glyphs.count() / TRIALS..).step_by(TRIAL_STEP);
             let patch = ids.take(TRIAL_GLYPHS).flat_map(|id| glyph(glyphs.get(id)));
             writer::size_of_sample(&Vec::from_iter(patch))
         };
-        (0..TRIALS).map(trial).sum::<usize>() as f32
+        let sizes = parallel::map(&Vec::from_iter(0..TRIALS), trial);
+        sizes.into_iter().sum::<usize>() as f32
     };
     let plain = patches(&<[u8]>::to_vec);
     let mut pieces = Pieces::best(counts, CANDIDATES);
     let mut best = (WORTHWHILE * VISIT_BYTES, None);
     for most in SET_SIZES {
         // Pieces overlap, so this counts how often each is really called.
-        let mut calls = HashMap::new();
-        for (_, number) in sample.iter().flat_map(|code| pieces.calls(code)) {
-            *calls.entry(pieces.all[number]).or_default() += 1;
+        let mut counts = Vec::from_iter(pieces.all.iter().map(|&piece| (piece, 0)));
+        let calls = parallel::map(&sample, |code| pieces.calls(code));
+        for (_, number) in calls.into_iter().flatten() {
+            counts[number].1 += 1;
         }
-        pieces = Pieces::best(calls, most);
+        pieces = Pieces::best(counts, most);
         let own = writer::size_of_sample(&pieces.all.concat()) + pieces.all.len();
         let visit = own as f32 + VISIT_BYTES * patches(&|code| pieces.rewrite(code)) / plain;
         if visit < best.0 {
@@ -112,18 +109,50 @@ pub(super) fn share(glyphs: &GlyphData, is_cff2: bool) -> Option<(Vec<Vec<u8>>, 
     ))
 }
 
+/// The pieces that recur in some glyphs, and how often each occurs.
+///
+/// A piece recurs only if its start does, so each length is tried only where the last one recurred.
+fn recurring<'a>(glyphs: &[&'a [u8]]) -> Vec<(&'a [u8], usize)> {
+    let stretches = parallel::map(glyphs, |code| stretches(code));
+    // Each place that a piece may start at, as its glyph and the cuts from there on.
+    let mut places: Vec<(&[u8], &[usize])> = Vec::new();
+    for (&code, stretches) in glyphs.iter().zip(&stretches) {
+        let tails = stretches
+            .iter()
+            .flat_map(|cuts| (0..cuts.len()).map(|at| &cuts[at..]));
+        places.extend(tails.map(|cuts| (code, cuts)));
+    }
+    let mut found = Vec::new();
+    for length in LENGTHS {
+        places.retain(|(_, cuts)| cuts.len() > length);
+        let mut numbers = HashMap::with_capacity_and_hasher(places.len(), RandomState::default());
+        let mut counts: Vec<(&[u8], usize)> = Vec::new();
+        let number_of = |&(code, cuts): &(&'a [u8], &[usize])| {
+            let piece = &code[cuts[0]..cuts[length]];
+            let number = *numbers.entry(piece).or_insert(counts.len());
+            counts.extend((number == counts.len()).then_some((piece, 0)));
+            counts[number].1 += 1;
+            number
+        };
+        let mut numbered = Vec::from_iter(places.iter().map(number_of)).into_iter();
+        places.retain(|_| numbered.next().is_some_and(|it| counts[it].1 >= MIN_COUNT));
+        found.extend(counts.into_iter().filter(|it| it.1 >= MIN_COUNT));
+    }
+    found
+}
+
 #[derive(Clone)]
 struct Pieces<'a> {
     /// By subroutine number, which is from the greatest saving down.
     all: Vec<&'a [u8]>,
-    /// The numbers of the pieces that start with each two bytes.
-    by_start: Vec<Vec<usize>>,
+    /// The numbers of the pieces that start with each two bytes, each with its next two.
+    by_start: Vec<Vec<(usize, usize)>>,
 }
 
 impl<'a> Pieces<'a> {
     /// Up to `most` pieces that save the most bytes, given how often each occurs.
-    fn best(counts: HashMap<&'a [u8], usize>, most: usize) -> Self {
-        let recurring = counts.into_iter().filter(|(_, count)| *count > 2);
+    fn best(counts: Vec<(&'a [u8], usize)>, most: usize) -> Self {
+        let recurring = counts.into_iter().filter(|(_, count)| *count >= MIN_COUNT);
         let savings =
             recurring.map(|(piece, count)| (Reverse(count * (piece.len() - CALL_BYTES)), piece));
         let mut savings: Vec<_> = savings.collect();
@@ -131,8 +160,8 @@ impl<'a> Pieces<'a> {
         let all = Vec::from_iter(savings.into_iter().take(most).map(|(_, piece)| piece));
         let mut by_start = vec![Vec::new(); 1 << 16];
         for (number, piece) in all.iter().enumerate() {
-            let alike: &mut Vec<usize> = &mut by_start[start(piece)];
-            alike.extend((alike.len() < MAX_ALIKE).then_some(number));
+            let alike: &mut Vec<_> = &mut by_start[start(piece)];
+            alike.extend((alike.len() < MAX_ALIKE).then(|| (number, start(&piece[2..]))));
         }
         Self { all, by_start }
     }
@@ -147,7 +176,9 @@ impl<'a> Pieces<'a> {
             for pair in cuts.windows(2).rev() {
                 let (here, rest) = (pair[0] - first, &code[pair[0]..end]);
                 best[here] = (best[pair[1] - first].0, None);
-                for index in self.by_start[start(rest)].iter().copied() {
+                let next = start(rest.get(2..).unwrap_or_default());
+                let alike = self.by_start[start(rest)].iter().filter(|it| it.1 == next);
+                for &(index, _) in alike {
                     // Equal bytes from a cut on are equal operands, so the piece ends at a cut.
                     let piece = self.all[index];
                     if rest.starts_with(piece) {
