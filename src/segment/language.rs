@@ -21,6 +21,10 @@ const SCRIPT_WEIGHT: f32 = 0.1;
 /// A font covers a language if it has this share of the letters in its running text. That lets a
 /// font lack a few rare letters, and not a language's accents.
 const COVERED: f32 = 0.9;
+/// This is enough where the font's name claims the language.
+const HALF_COVERED: f32 = 0.5;
+/// The most that a font [`declares`] by code pages alone.
+const CLAIM_OF_NO_NAME: f32 = 1.0;
 /// Fewer characters of a script than this are strays, such as π in a Latin font. Small alphabets
 /// have just over 20 letters.
 const MIN_SCRIPT_SIZE: usize = 16;
@@ -57,7 +61,7 @@ pub(super) fn readers(
         }
     }
     if mains.is_empty() {
-        mains.extend(guess(font, mapped, &languages, &scripts));
+        mains.extend(guess(font, mapped, &scripts));
     }
 
     let mut candidates = Vec::new();
@@ -175,14 +179,13 @@ fn coverage(language: &Language, mapped: &IntSet<u32>) -> f32 {
 }
 
 /// The audience that a font seems made for, unless it serves many alike.
-fn guess(
-    font: &FontRef,
-    mapped: &IntSet<u32>,
-    languages: &[&'static Language],
-    scripts: &[(Script, Vec<u32>)],
-) -> Option<Main> {
-    let cjk = languages.iter().filter(|language| language.is_cjk());
-    let evidence = cjk.map(|l| (*l, declares(font, l.tag) + coverage(l, mapped)));
+fn guess(font: &FontRef, mapped: &IntSet<u32>, scripts: &[(Script, Vec<u32>)]) -> Option<Main> {
+    let cjk = LANGUAGES.iter().filter(|language| language.is_cjk());
+    let evidence = cjk.filter_map(|language| {
+        let (claim, coverage) = (declares(font, language.tag), coverage(language, mapped));
+        let is_named_for_it = claim > CLAIM_OF_NO_NAME && coverage >= HALF_COVERED;
+        (coverage >= COVERED || is_named_for_it).then_some((language, claim + coverage))
+    });
     if let Some((language, _)) = evidence.max_by(|a, b| a.1.total_cmp(&b.1)) {
         return Some(Main::Language(language));
     }

@@ -24,7 +24,6 @@ for (const [name, [hasPrivateUse, display]] of Object.entries(FONTS)) {
     for (const path of readdirSync(folder, { recursive: true }).filter((it) => it.includes("."))) {
       files[`/fonts/${path.replaceAll("\\", "/")}`] = readFileSync(join(folder, path));
     }
-    assert.match(files[`/fonts/${stylesheet}`].toString(), new RegExp(`font-display: ${display}`));
     const heads = [
       `<link rel="stylesheet" href="/fonts/${stylesheet}">`,
       `<style>@font-face { font-family: "${family}"; src: url(/source.ttf) }</style>`,
@@ -39,5 +38,6 @@ for (const [name, [hasPrivateUse, display]] of Object.entries(FONTS)) {
       }
       assertSamePixels(...shots);
     }
+    assert.match(files[`/fonts/${stylesheet}`].toString(), new RegExp(`font-display: ${display}`));
   });
 }

@@ -30,11 +30,13 @@ fn a_pan_european_font_is_not_taken_for_a_font_of_its_one_other_script() {
 
 #[test]
 fn a_chinese_font_with_hangul_and_every_code_page_is_not_taken_for_korean() {
-    let mut font = Scribbles::of(('一'..='龥').chain('가'..='힣'));
-    font.points = 2;
-    (font.os2.ul_code_page_range_1, font.os2.ul_code_page_range_2) = (Some(0x3E_0000), Some(0));
-    let unnamed = font.build();
-    let named = |language, family: &str| {
+    let [unnamed, partial] = ['龥', '耀'].map(|last| {
+        let mut font = Scribbles::of(('一'..=last).chain('가'..='힣'));
+        font.points = 2;
+        (font.os2.ul_code_page_range_1, font.os2.ul_code_page_range_2) = (Some(0x3E_0000), Some(0));
+        font.build()
+    });
+    let named = |font: &[u8], language, family: &str| {
         let record = NameRecord::new(
             3,
             1,
@@ -43,12 +45,13 @@ fn a_chinese_font_with_hangul_and_every_code_page_is_not_taken_for_korean() {
             family.to_owned().into(),
         );
         let name = write_fonts::dump_table(&Name::new(vec![record])).unwrap();
-        with_tables(&unnamed, &[(b"name", Some(&name))])
+        with_tables(font, &[(b"name", Some(&name))])
     };
     for (font, language) in [
         (&unnamed, "zh-Hans"),
-        (&named(0x404, "測試楷書"), "zh-Hant"),
-        (&named(0x412, "시험"), "ko"),
+        (&named(&unnamed, 0x404, "測試楷書"), "zh-Hant"),
+        (&named(&partial, 0x404, "測試楷書"), "zh-Hant"),
+        (&named(&unnamed, 0x412, "시험"), "ko"),
     ] {
         let encoding = encoded(font, |it| it.plan = Some(Default::default()));
         assert_eq!(encoding.report.language.as_deref(), Some(language));
