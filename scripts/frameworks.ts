@@ -3,8 +3,11 @@
 
 import { buildAll, declareTypes } from "./lib/dist.ts";
 import { run } from "./lib/process.ts";
+import { buildTests } from "./lib/rust.ts";
 
-await buildAll().then(declareTypes);
+// The tests of `iftkit site` run the native command, which is built with the Rust tests.
+await buildAll().then(declareTypes).then(buildTests);
 const patterns = process.argv.slice(2).map((pattern) => `--test-name-pattern=${pattern}`);
 const flags = ["--import=tsx", "--test", "--test-reporter=spec", ...patterns];
-await run(process.execPath, [...flags, "tests/frameworks/recipes.test.ts"]);
+const files = ["recipes", "site"].map((name) => `tests/frameworks/${name}.test.ts`);
+await run(process.execPath, [...flags, ...files]);

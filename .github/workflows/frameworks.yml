@@ -18,6 +18,7 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 24
+      - run: npm run material
       - run: sudo snap install hugo
       # A snap cannot read the system's temporary folder.
       - run: TMPDIR="$RUNNER_TEMP" npm run test:frameworks

@@ -62,14 +62,14 @@ function encoded(language, { over, version = "" } = {}) {
   return root;
 }
 
-async function built(language) {
+async function built(language, site) {
   const root = workspace.site({
     ...pages(`<link rel="stylesheet" href="/a.css">`),
     "a.css": `@font-face { font-family: "${family}"; src: url(./a.otf) tech(incremental) }`,
     "a.otf": { copy: source },
   });
   const input = Object.keys(TEXTS).map((name) => join(root, name));
-  const plugins = [await workspace.plugin({ language })];
+  const plugins = [await workspace.plugin({ language, site })];
   await build({ root, logLevel: "error", plugins, build: { rollupOptions: { input } } });
   return join(root, "dist");
 }
@@ -95,7 +95,7 @@ async function visit(url) {
   await holder.page.goto(url);
   await holder.page.evaluate(`(async () => {
     const script = document.querySelector("script[src]");
-    await (script ? (await import(script.src)).ready() : document.fonts.ready);
+    await (script?.src.endsWith("/auto.js") ? (await import(script.src)).ready() : document.fonts.ready);
   })()`);
   return holder.page.screenshot();
 }
@@ -145,8 +145,23 @@ for (const isKept of [true, false]) {
 }
 
 test("the plugin builds again, which removes the old files", async (t) => {
-  const [before, after] = [await built(OLD), await built(NEW)];
+  const [before, after] = [await built(OLD, false), await built(NEW, false)];
   // A new page names only new files. An old one whose stylesheet is gone has no rule to mend.
   await assertEveryMix(t, before, after, ["font", "patches"], ["page", "stylesheet"]);
   await assertEveryMix(t, before, after, [], ["stylesheet", "font", "patches"]);
+});
+
+test("the plugin builds again, where pages have fonts of their own", async () => {
+  const [before, after] = [await built(OLD, true), await built(NEW, true)];
+  const expected = await wholeFontPixels();
+  const server = await host(before, Object.keys(KINDS));
+  await visit(`${server.url}/first.html`);
+  await holder.page.evaluate(`fetch("second.html").then((it) => it.text())`);
+  server.folder = after;
+  // The old page's own fonts are gone, so it must start the loader, which must find the new patches.
+  const isPatch = (response) => response.ok() && KINDS.patches.test(response.url());
+  await Promise.all([holder.page.waitForResponse(isPatch), visit(`${server.url}/second.html`)]);
+  const loader = server.requests.find((it) => KINDS.script.test(it));
+  await holder.page.evaluate(`import("${loader}").then((auto) => auto.ready())`);
+  assertSamePixels(await holder.page.screenshot(), expected, holder.page.tolerance);
 });
