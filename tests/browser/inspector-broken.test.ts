@@ -80,7 +80,10 @@ test("missing patches are all listed, and their glyphs are not placed elsewhere"
 
   await inspector.show("Verify");
   await inspector.click("Run verification");
-  await inspector.see("Failed");
+  await inspector.click("List them all");
+  await inspector.settled();
+  for (const url of missing) await inspector.see(url);
+  assert.doesNotMatch(await inspector.text(), /List them all/);
 
   await t.test("a failure's text takes the focus, and leaves the user's own", async () => {
     await inspector.click("Show in Try it");

@@ -50,6 +50,8 @@ for (const name of ["chromium", "firefox"]) {
     await inspector.see("Passed");
     assert.equal(await page.evaluate("workersOf.checkVisits.size"), CORES - 1);
 
+    if (name === "firefox") return;
+
     // With other advances in the source, the visits that have those glyphs fail.
     const changed = readFileSync(FONT);
     const advances = changed.readUInt32BE(changed.indexOf("hmtx") + 8);

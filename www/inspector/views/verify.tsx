@@ -25,13 +25,13 @@ export function Verify({ project: { files, source }, content, onTry }: Props) {
   const { text, features, axes } = content;
   const options = { texts: text.split("\n").filter(Boolean), features, axes };
   const current = JSON.stringify(options);
-  const run = () =>
+  const run = (allFailures: boolean) =>
     job.start(["Verifying", "verify"], "the encoding", async ({ pool, onProgress }) => {
       setLast(undefined);
       const verification = {
         source: source.bytes,
         files,
-        options: options,
+        options: { ...options, ...(allFailures && { allFailures }) },
       };
       setLast({ report: await verify(pool, verification, onProgress), of: current });
     });
@@ -49,11 +49,13 @@ export function Verify({ project: { files, source }, content, onTry }: Props) {
           ]}
         />
       )}
-      <button class="primary" onClick={run}>
+      <button class="primary" onClick={() => run(false)}>
         Run verification
       </button>
       <JobStatus job={job} />
-      {last?.of === current && <Report report={last.report} onTry={onTry} />}
+      {last?.of === current && (
+        <Report report={last.report} onTry={onTry} onListAll={() => run(true)} />
+      )}
       {last && last.of !== current && (
         <p class="banner" role="status">
           The text in Try it has changed since the last run, so run it again.
@@ -63,8 +65,8 @@ export function Verify({ project: { files, source }, content, onTry }: Props) {
   );
 }
 
-function Report(props: { report: VerifyReport } & Pick<Props, "onTry">) {
-  const { report, onTry } = props;
+function Report(props: { report: VerifyReport; onListAll: () => void } & Pick<Props, "onTry">) {
+  const { report, onTry, onListAll } = props;
   const { passed, failures, failureCount } = report;
   const item = ({ check, message, text, features, axes, direction, language }: VerifyFailure) => (
     <>
@@ -87,6 +89,7 @@ function Report(props: { report: VerifyReport } & Pick<Props, "onTry">) {
           {count(report.textCount, "text")}.
           {failureCount > failures.length && ` ${number(failures.length)} of the faults follow.`}
         </span>
+        {failureCount > failures.length && <button onClick={onListAll}>List them all</button>}
       </p>
       <Warnings warnings={report.warnings} />
       <LongList class="failures" items={failures} atFirst={FAILURES_AT_FIRST} draw={item} />
