@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { PNG } from "pngjs";
 import { launch } from "../../scripts/lib/browser.ts";
-import { smallSymbols, withoutTable } from "../../scripts/lib/icon-fonts.ts";
+import { MATERIAL_ICONS, smallSymbols, withoutTable } from "../../scripts/lib/icon-fonts.ts";
 import { packageFile } from "../../scripts/lib/paths.ts";
 import { InspectorPage } from "./inspector-page.ts";
 
@@ -31,20 +31,22 @@ test("a name loads its icon and no other", async (t) => {
   assert.match(await inspector.page.evaluate("document.body.innerText"), /makes 2 requests/);
 });
 
-test("a space that an icon font lacks is blank, and black icons show on a dark page", async (t) => {
-  const text = "home home";
-  const inspector = await tryText(
-    t,
-    packageFile("material-icons/iconfont/material-icons-two-tone.woff2"),
-    text,
+test("a space that an icon font lacks is blank", async (t) => {
+  const { page } = await tryText(t, MATERIAL_ICONS, "home home");
+  const paths = await page.$$eval(".glyph-line:first-of-type path", (all) =>
+    all.map((it) => it.getBBox().width),
   );
-  await inspector.page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
-  const line = await inspector.page.$(`[aria-label="Extended font: ${text}"]`);
-  const ink = await line.$$eval("g > :is(path, image)", (all) =>
-    all.map((it) => it.getBBox().width > 0),
+  assert.deepEqual(
+    paths.map((width) => width > 0),
+    [true, false, true],
   );
-  assert.deepEqual(ink, [true, false, true]);
+});
 
+test("black icons show on a dark page", async (t) => {
+  const twoTone = packageFile("material-icons/iconfont/material-icons-two-tone.woff2");
+  const { page } = await tryText(t, twoTone, "home");
+  await page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
+  const line = await page.$('[aria-label="Extended font: home"]');
   const { data } = PNG.sync.read(Buffer.from(await line.screenshot()));
   const reds = data.filter((_, index) => index % 4 === 0);
   assert.ok(reds.filter((it) => it > 240).length > reds.length / 2 && reds.some((it) => it < 20));
