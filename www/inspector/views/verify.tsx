@@ -31,7 +31,7 @@ export function Verify({ project: { files, source }, content, onTry }: Props) {
       const verification = {
         source: source.bytes,
         files,
-        options: { ...options, ...(allFailures && { allFailures }) },
+        options: { ...options, allFailures },
       };
       setLast({ report: await verify(pool, verification, onProgress), of: current });
     });
