@@ -1,8 +1,10 @@
 // `iftkit site` in browsers: each page against its twin with whole fonts.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { encode, NOTO_SANS_JP } from "../../scripts/lib/fonts.ts";
+import { subset } from "../../scripts/lib/harfbuzz.ts";
 import { smallSymbols } from "../../scripts/lib/icon-fonts.ts";
 import { needs } from "../../scripts/lib/needs.ts";
 import { smallSourceSans } from "../small-font.ts";
@@ -42,7 +44,7 @@ function japanese() {
 
 const STYLES = `
   body { font-family: Sans, monospace } .icon { font: 32px Icons } .arabic { font: 20px Amiri }
-  .caps { font-variant: small-caps } .upper { text-transform: uppercase }
+  .spaceless { font: 40px Spaceless } .caps { font-variant: small-caps } .upper { text-transform: uppercase }
   .mark::before { content: "§" attr(title) "†" } ol { list-style: upper-roman; margin: 0 }
   .menu::before { content: "menu" } .note::before { content: "note_add" }
   .filled { font-variation-settings: "FILL" 1 } #check:checked + span { font-weight: bold }`;
@@ -53,6 +55,7 @@ function sources() {
     marked("Sans", "regular.otf") +
     marked("Sans", "bold.otf", "font-weight: 700") +
     marked("Icons", "icons.ttf", "font-weight: 100 700; font-display: block") +
+    marked("Spaceless", "spaceless.ttf") +
     marked("Amiri", "amiri.ttf");
   const page = (body) => pageOf(link("../css/style.css"), body);
   const files = {
@@ -60,13 +63,15 @@ function sources() {
     "css/regular.otf": { from: smallSourceSans("OTF/SourceSans3-Regular.otf") },
     "css/bold.otf": { from: smallSourceSans("OTF/SourceSans3-Bold.otf") },
     "css/icons.ttf": { from: smallSymbols() },
+    "css/spaceless.ttf": subset(readFileSync(pages.AMIRI), "AB"),
     "css/amiri.ttf": { from: pages.AMIRI },
     "a/latin.html": page(`<h1>Wave</h1><p id=text>office 10 <span class=caps>Small</span>
       <span class=upper>straße</span> <q class=mark title=Ж>e&#x323;&#x302;</q><ol><li>To</ol>
       <input value="Ωμέγα"><br><input id=check type=checkbox><span>quiz</span>`),
     "a/icons.html":
       page(`<span class=icon id=text>home</span><span class="icon menu" id=empty></span>
-      <span class="icon filled">home</span><span class=icon>add_notes</span>`),
+      <span class="icon filled">home</span><span class=icon>add_notes</span>
+      <p class=spaceless>AB<p class=spaceless><span class=icon>home</span><p>End`),
     "a/arabic.html": page(`<p class=arabic dir=rtl>(${pages.ARABIC[1]}) لَا إِلٰهَ`),
     "a/arabic-too.html": page(`<p class=arabic dir=rtl>${pages.ARABIC[2]}`),
   };

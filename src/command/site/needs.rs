@@ -226,6 +226,11 @@ pub fn warnings(folder: &Folder, path: &Path, page: &Page, fonts: &Fonts) -> Vec
             ));
         }
     }
+    // Where not even the markup can be read, there is no telling whether the page marks a font.
+    let has_markup = !page.stylesheets.is_empty() || !page.fonts.is_empty();
+    if let Some(damage) = page.damage.as_ref().filter(|_| !has_markup) {
+        warnings.push(format!("{} is left as it is: {damage}", path.display()));
+    }
     for font in &page.fonts {
         let Some(url) = font.incremental() else {
             continue;

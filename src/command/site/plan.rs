@@ -184,7 +184,7 @@ impl<'a> Planner<'a> {
 
     /// A face's files, each with the characters that it draws on this page and whether it is a core.
     fn parts(&self, face: &Face, language: usize) -> Vec<(Cut, BTreeSet<char>, bool)> {
-        let Some(font) = face.font.filter(|_| !face.text.chars.is_empty()) else {
+        let Some(font) = face.font else {
             return Vec::new();
         };
         let range = |chars: &BTreeSet<char>| {
@@ -217,6 +217,15 @@ impl<'a> Planner<'a> {
                 range,
                 false,
             ));
+        }
+        // A line takes its height from the face whose range has the space, even if the font has none.
+        if face.text.lacking.contains(&' ') {
+            if parts.is_empty() {
+                let any = self.fonts.all[font].subsetter.chars().take(1).collect();
+                let cut = Cut::new(self.fonts, font, &face.setting, any, BTreeSet::new());
+                parts.push((cut, BTreeSet::new(), false));
+            }
+            parts[0].1.insert(' ');
         }
         parts
     }
