@@ -123,8 +123,14 @@ for (const link of links as LinkName[]) {
   const runs = ways.map((): Timing[][] => []);
   // The ways take turns, so that a busy spell of the machine falls on all alike.
   for (const steps of visits) {
-    for (const [way, { server }] of ways.entries())
-      runs[way]?.push(await visit(server, link, steps));
+    for (const [way, { name, server }] of ways.entries()) {
+      const timings = await visit(server, link, steps);
+      console.log(
+        name,
+        timings.map((it) => [it.paint, it.all, it.bytes].map(Math.round).join("/")).join(" "),
+      );
+      runs[way]?.push(timings);
+    }
   }
   const figure = (way: number, at: number, key: keyof Timing) =>
     median(runs[way]?.map((run) => run[at]?.[key] ?? NaN) ?? []);
