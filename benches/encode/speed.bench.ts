@@ -24,7 +24,7 @@ const FONTS = [
 
 /** woff2_compress takes a plain font, and every face of a collection. This writes out the first. */
 function plainCopy(file: string): string {
-  const face = join(scratch, `${parse(file).name}.ttf`);
+  const face = join(scratch, `${file === SERIF ? "NotoSerifSC" : parse(file).name}.ttf`);
   json(["extend", file, "-o", face, "--text", ""]);
   return face;
 }
