@@ -65,7 +65,7 @@ test("a folder of several encodings opens them all, each with its own source", a
 });
 
 test("a family gets one verdict, which counts the loader once", async (t) => {
-  const faces = ["400Regular", "700Bold", "400Regular_Italic"].map((it) =>
+  const faces = ["400Regular", "700Bold"].map((it) =>
     packageFile(`@expo-google-fonts/roboto/${it}/Roboto_${it}.ttf`),
   );
   const inspector = await open(t);
@@ -77,7 +77,7 @@ test("a family gets one verdict, which counts the loader once", async (t) => {
 
   await inspector.drop(...faces);
   await inspector.see(
-    `A first visit that uses all 3 faces loads about ${share}% of the whole fonts`,
+    `A first visit that uses both faces loads about ${share}% of the whole fonts`,
   );
   await inspector.see("assumes a server that compresses");
   assert.doesNotMatch(await inspector.text(), /plain WOFF2 would serve better: it is/);

@@ -101,3 +101,25 @@ test("a damaged initial font is reported, and its source is not encoded in its p
   assert.match(await inspector.failure(), /fonts\/SourceSans3.*\.woff2 is damaged.*give it alone/);
   assert.doesNotMatch(await inspector.text(), /Download/);
 });
+
+test("in a family, a font that is mended says so, and one that is refused is named", async (t) => {
+  const inspector = await InspectorPage.during(t, holder.browser);
+  const changed = (font, name, change) => {
+    const bytes = readFileSync(font);
+    change(bytes);
+    return inspector.write(name, bytes);
+  };
+  const table = (bytes, tag) => bytes.readUInt32BE(bytes.indexOf(tag) + 8);
+  await inspector.drop(
+    REGULAR,
+    changed(BOLD, "mended.ttf", (bytes) => bytes.write("posu", bytes.indexOf("post"))),
+    changed(ITALIC, "refused.ttf", (bytes) =>
+      bytes.writeUInt16BE(0xfff0, table(bytes, "GSUB") + 8),
+    ),
+  );
+  await inspector.see("Download all 2");
+  assert.match(
+    await inspector.text(),
+    /refused\.ttf is left out: .*GSUB[^]*In SourceSans3-Bold, .*'post'/,
+  );
+});
