@@ -11,6 +11,10 @@ use super::stylesheet::Stylesheet;
 use crate::parallel;
 use crate::subset::{Format, Selection};
 
+/// The best compression takes a tenth of a second for a page and saves a twentieth of its font, so
+/// larger sites have it only for their cores. Either way a file draws the same, and has one name.
+const MOST_PAGES_AT_BEST: usize = 500;
+
 /// An ordinary font that is cut from a marked one.
 #[derive(Clone)]
 pub struct Cut {
@@ -69,7 +73,7 @@ impl Cut {
         }
     }
 
-    fn bytes(&self, fonts: &Fonts) -> Result<Vec<u8>, String> {
+    fn bytes(&self, fonts: &Fonts, format: Format) -> Result<Vec<u8>, String> {
         let font = &fonts.all[self.font];
         let axes = font.subsetter.axes().into_iter();
         let fixed = axes.filter(|axis| self.setting.fixed_axes.contains(&axis.tag));
@@ -80,7 +84,7 @@ impl Cut {
             axes: fixed.map(|it| (it.tag, it.default..=it.default)).collect(),
             is_horizontal: self.setting.is_horizontal,
         };
-        let subset = font.subsetter.subset(&selection, Format::Woff2);
+        let subset = font.subsetter.subset(&selection, format);
         subset.map_err(|error| format!("{}: {error}", font.path.display()))
     }
 }
@@ -233,8 +237,13 @@ impl<'a> Planner<'a> {
     /// Writes the files of a group of pages.
     pub fn write(&self, pages: &[Needs], group: &[usize]) -> Result<Vec<Planned>, String> {
         let plan = self.plan(pages, group);
-        for (cut, ..) in &plan.cuts {
-            self.output.add(&cut.name, || cut.bytes(self.fonts))?;
+        for (cut, _, is_core) in &plan.cuts {
+            let format = match *is_core || pages.len() <= MOST_PAGES_AT_BEST {
+                true => Format::Woff2,
+                false => Format::QuickWoff2,
+            };
+            self.output
+                .add(&cut.name, || cut.bytes(self.fonts, format))?;
         }
         let (name, text) = &plan.stylesheet;
         self.output.add(name, || Ok(text.clone().into_bytes()))?;
