@@ -10,6 +10,7 @@ use read_fonts::types::{GlyphId, Tag};
 
 use super::Graph;
 use super::link::{Link, Node, Rule};
+use crate::format::DEFAULT_FEATURES;
 
 /// The edges that some features turn on, without their conditions, up to the glyphs that are drawn.
 pub(crate) struct Steps<'a> {
@@ -85,8 +86,10 @@ impl Graph {
         let is_reached = self.reached(codepoints.iter(), features);
         let is_drawn = |link: &&Link| {
             let tags = &self.features[link.features as usize].tags;
+            let is_on = |it: &&Tag| features.contains(*it) || DEFAULT_FEATURES.contains(*it);
+            let mut on = tags.iter().filter(is_on).peekable();
             link.rule != Rule::Consulted
-                && (tags.is_empty() || tags.iter().any(|it| !unused.contains(it)))
+                && (on.peek().is_none() || on.any(|it| !unused.contains(it)))
         };
         let (mut seen, mut glyphs) = (IntSet::empty(), IntSet::empty());
         let mut pending = Vec::from_iter(codepoints.iter().map(Node::Codepoint));

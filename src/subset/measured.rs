@@ -70,7 +70,10 @@ impl<'a> Measured<'a> {
         for style in self.styles_of(&shaped) {
             // A glyph that a feature makes is hinted by what the feature makes of the characters.
             selection.features.extend(style.feature);
-            added.extend(stem_characters(style.script));
+            // Stems are measured on the first of these that has a glyph in the style.
+            let is_mapped = |&it: &char| graph.nominal_glyphs().contains_key(&it.into());
+            let count = style.feature.map_or(1, |_| usize::MAX);
+            added.extend(stem_characters(style.script).filter(is_mapped).take(count));
             match style.script.group {
                 ScriptGroup::Cjk => {
                     medians = Some(self.medians(style.script, &selection.design_space))
@@ -128,19 +131,19 @@ struct Character {
 
 /// How many members of a list are below the true median, at it, and above it.
 #[derive(Clone, Copy, Default)]
-struct Tally([usize; 3]);
+struct Tally([i32; 3]);
 
 impl Tally {
-    fn with(mut self, rank: Ordering) -> Self {
-        self.0[(rank as isize + 1) as usize] += 1;
+    fn with(mut self, rank: Ordering, step: i32) -> Self {
+        self.0[(rank as isize + 1) as usize] += step;
         self
     }
 
     /// The fewest members to add for the median to be true. Of two in the middle it is the higher.
-    fn shortfall(self) -> usize {
+    fn shortfall(self) -> i32 {
         let [below, at, above] = self.0;
-        let to_balance = below.saturating_sub(at + above) + (above + 1).saturating_sub(below + at);
-        to_balance.max(usize::from(at == 0))
+        let to_balance = (below - at - above).max(above + 1 - below - at);
+        to_balance.max(i32::from(at == 0))
     }
 }
 
@@ -205,24 +208,44 @@ impl Medians {
             return absent.into_iter().map(|(&it, _)| it).collect();
         };
         let mut tallies = vec![Tally::default(); list_count];
-        let count = |tallies: &mut [Tally], it: &Character| {
-            (it.ranks.iter()).for_each(|&(list, rank)| tallies[list] = tallies[list].with(rank));
-        };
-        present.iter().for_each(|(_, it)| count(&mut tallies, it));
+        present.iter().for_each(|(_, it)| it.count(&mut tallies, 1));
+        let is_true = |tallies: &[Tally]| tallies.iter().all(|tally| tally.shortfall() == 0);
         let mut added = Vec::new();
-        while tallies.iter().any(|tally| tally.shortfall() > 0) {
+        while !is_true(&tallies) {
             let change = |&(list, rank): &(usize, Ordering)| {
-                tallies[list].with(rank).shortfall() as isize - tallies[list].shortfall() as isize
+                tallies[list].with(rank, 1).shortfall() - tallies[list].shortfall()
             };
-            let changes = (absent.iter()).map(|(_, it)| it.ranks.iter().map(change).sum::<isize>());
+            let changes = (absent.iter()).map(|(_, it)| it.ranks.iter().map(change).sum::<i32>());
             let Some((_, best)) = changes.zip(0..).min() else {
                 break;
             };
-            let (&character, it) = absent.remove(best);
-            count(&mut tallies, it);
-            added.push(character);
+            absent[best].1.count(&mut tallies, 1);
+            added.push(Some(absent.remove(best)));
         }
-        added
+        // Later choices make some earlier ones needless, alone or as a pair from either side.
+        for first in 0..added.len() {
+            for second in first..added.len() {
+                let (Some((_, a)), Some((_, b))) = (added[first], added[second]) else {
+                    continue;
+                };
+                let pair = &[a, b][..1 + usize::from(first != second)];
+                pair.iter().for_each(|it| it.count(&mut tallies, -1));
+                match is_true(&tallies) {
+                    true => (added[first], added[second]) = (None, None),
+                    false => pair.iter().for_each(|it| it.count(&mut tallies, 1)),
+                }
+            }
+        }
+        added.into_iter().flatten().map(|(&it, _)| it).collect()
+    }
+}
+
+impl Character {
+    /// Puts it into the tallies of its lists, or with -1 takes it out.
+    fn count(&self, tallies: &mut [Tally], step: i32) {
+        for &(list, rank) in &self.ranks {
+            tallies[list] = tallies[list].with(rank, step);
+        }
     }
 }
 

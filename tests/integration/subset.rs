@@ -115,6 +115,20 @@ fn only_a_few_ideographs_are_kept_for_autohinters() {
     assert!(count < 20, "{count} glyphs");
 }
 
+#[test]
+fn vertical_forms_bring_the_letters_that_they_are_hinted_by_only_if_text_may_be_vertical() {
+    let subsetter = Subsetter::new(&noto_sans_jp(), 0).unwrap();
+    for is_horizontal in [false, true] {
+        let selection = Selection {
+            is_horizontal,
+            ..selection("「ョー」、")
+        };
+        let subset = subsetter.subset(&selection, Format::OpenType).unwrap();
+        let letter = FontRef::new(&subset).unwrap().charmap().map('Б');
+        assert_eq!(letter.is_none(), is_horizontal);
+    }
+}
+
 /// Each glyph with its advance and offsets, when each of some runs is shaped by itself.
 fn shaped(font: &[u8], script: &str, runs: &[String]) -> Vec<(u32, [i32; 3])> {
     let mut options = shape::Options::default();
