@@ -86,7 +86,6 @@ pub mod subset;
 pub mod plan;
 
 #[cfg(feature = "encoder")]
-#[allow(dead_code)]
 mod page;
 
 #[cfg(feature = "encoder")]

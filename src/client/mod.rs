@@ -99,6 +99,12 @@ impl IncrementalFont {
             && mapped().intersection(&target.codepoints) == target.codepoints
     }
 
+    /// The code points that the font maps now.
+    #[cfg(any(feature = "cli", feature = "wasm-full"))]
+    pub(crate) fn codepoints(&self) -> crate::font::RangeSet {
+        cmap::codepoints(&self.subset.sfnt, &|_| true).unwrap_or_default()
+    }
+
     /// Does the next few milliseconds of an extension. Call it until it returns [`Step::Done`].
     pub fn step(&mut self, extension: &mut Extension) -> Result<Step, Error> {
         if let Some(error) = &self.stopped {
@@ -127,6 +133,15 @@ impl IncrementalFont {
         target: &SubsetDefinition,
         mut fetch: impl FnMut(&str) -> Result<Vec<u8>, String>,
     ) -> Result<Vec<Vec<LoadedPatch>>, Error> {
+        self.extend_in_rounds(target, |urls| urls.iter().map(|url| fetch(url)).collect())
+    }
+
+    /// The same with a function that is given all the URLs of a round trip at once.
+    pub(crate) fn extend_in_rounds(
+        &mut self,
+        target: &SubsetDefinition,
+        mut fetch: impl FnMut(&[String]) -> Vec<Result<Vec<u8>, String>>,
+    ) -> Result<Vec<Vec<LoadedPatch>>, Error> {
         let mut extension = Extension::new(target);
         let mut round_trips = Vec::new();
         loop {
@@ -136,8 +151,8 @@ impl IncrementalFont {
                 Step::Done => return Ok(round_trips),
             };
             let mut loaded = Vec::new();
-            for url in urls {
-                match fetch(&url) {
+            for (outcome, url) in fetch(&urls).into_iter().zip(urls) {
+                match outcome {
                     Ok(patch) => {
                         let bytes = patch.len();
                         extension.supply(&url, patch);

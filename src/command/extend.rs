@@ -1,4 +1,4 @@
-//! `iftkit extend`: runs the client on files on disk.
+//! `iftkit extend`: runs the client on files on disk or on a server.
 
 use std::path::PathBuf;
 
@@ -6,8 +6,8 @@ use clap::ArgGroup;
 use serde::Serialize;
 
 use super::console::{self, Result};
-use super::files::{read_file, write_file};
-use super::patches::Patches;
+use super::files::write_file;
+use super::patches::{self, Opened};
 use crate::client::{IncrementalFont, SubsetDefinition};
 use crate::font::Sfnt;
 use crate::verify::lacking;
@@ -20,7 +20,7 @@ const WOFF2_QUALITY: u32 = 9;
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("target").required(true).multiple(true)))]
 pub struct Args {
-    /// The initial font, or one extended earlier
+    /// The initial font, or one extended earlier, as a path or a URL
     #[arg(value_name = "IFT_FONT")]
     font: PathBuf,
     /// Where to write the extended font: WOFF2 if the name ends so, and otherwise plain OpenType
@@ -86,16 +86,18 @@ pub fn run(args: Args) -> Result {
         target.add_axis(&axis.tag, axis.start, axis.end)?;
     }
 
-    let initial = read_file(&args.font)?;
-    let name = args.font.display();
+    let Opened {
+        name,
+        bytes: initial,
+        patches,
+    } = patches::open(&args.font)?;
     let mut font = IncrementalFont::new(&initial).map_err(|error| format!("{name}: {error}"))?;
     if !font.is_incremental() {
         console::note(format_args!(
             "warning: {name} has no patch map, so there is nothing to add"
         ));
     }
-    let patches = Patches::beside(&args.font);
-    let round_trips = font.extend_with(&target, |url| patches.read(url))?;
+    let round_trips = font.extend_in_rounds(&target, |urls| patches.read_all(urls))?;
     let mut extended = font.to_bytes();
     if let Some(warning) = lacking::warning(&extended, &args.text) {
         console::note(format_args!("warning: {warning}"));

@@ -4,12 +4,14 @@
 //! [`System`], so nothing here may use `std::fs`, `std::env` or the standard streams.
 
 mod chain;
+mod check;
 mod console;
 mod depend;
 mod encode;
 mod extend;
 mod files;
 mod folder;
+mod http;
 mod inspect;
 mod loader;
 mod meter;
@@ -31,7 +33,7 @@ use std::panic::PanicHookInfo;
 use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-pub use self::system::{Entry, Kind, Stream, System};
+pub use self::system::{Entry, Fault, Kind, Request, Response, Stream, System};
 
 /// The exit status of a command that failed. Wrong usage has clap's, which is 2.
 const FAILURE: u8 = 1;
@@ -51,6 +53,7 @@ enum Command {
     Plan(plan::Args),
     Depend(depend::Args),
     Subset(subset::Args),
+    Check(check::Args),
     Extend(extend::Args),
     Inspect(inspect::Args),
     Open(open::Args),
@@ -102,6 +105,7 @@ fn dispatch(command: Command) -> console::Result {
         Command::Plan(args) => plan::run(args),
         Command::Depend(args) => depend::run(args),
         Command::Subset(args) => subset::run(args),
+        Command::Check(args) => check::run(args),
         Command::Extend(args) => extend::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Open(args) => open::run(args),

@@ -36,7 +36,41 @@ pub enum Stream {
     Messages,
 }
 
-/// Files, the console and processes. Each method is one call to the system, with no logic.
+/// An HTTP `GET`.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Request {
+    /// An `http:` or `https:` URL.
+    pub url: String,
+    /// Names and values.
+    pub headers: Vec<(&'static str, String)>,
+}
+
+/// A server's answer as it came: no redirect is followed, and the body is not decompressed.
+#[derive(Clone, Debug)]
+pub struct Response {
+    /// Such as 200.
+    pub status: u16,
+    /// Names and values.
+    pub headers: Vec<(String, String)>,
+    /// The body, or its start.
+    pub body: Vec<u8>,
+}
+
+/// Why a request has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Fault {
+    /// Not all of it came in time.
+    Timeout,
+    /// There is no such host, or it takes no connection.
+    Unreachable,
+    /// TLS failed.
+    Insecure,
+    /// What came is cut off, or is not HTTP.
+    Broken,
+}
+
+/// Files, the network, the console and processes. Each method is one call to the system, with no logic.
 pub trait System: Sync {
     /// Rewrites a path that the user gave, so that [`Path`] can take it apart.
     fn adapt(&self, path: PathBuf) -> PathBuf;
@@ -58,6 +92,15 @@ pub trait System: Sync {
     fn remove_empty_folder(&self, path: &Path) -> io::Result<()>;
     /// Removes a file, or a folder with all that is in it. Links are not followed.
     fn remove(&self, path: &Path) -> io::Result<()>;
+
+    /// Makes requests side by side, and says how long that took. Each gets `timeout`, and at most
+    /// `limit` bytes of its body are read.
+    fn fetch(
+        &self,
+        requests: &[Request],
+        limit: usize,
+        timeout: Duration,
+    ) -> (Vec<Result<Response, Fault>>, Duration);
 
     /// Prints text as it is.
     fn print(&self, stream: Stream, text: &str) -> io::Result<()>;

@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use super::console::{self, Result};
-use super::files::read_file;
 use super::folder::encoding_of;
-use super::patches::Patches;
+use super::patches::{self, Opened};
 use super::planning;
 use super::setting::{Setting, read_text};
 use crate::encode::identity::Identity;
@@ -16,7 +15,7 @@ use crate::verify::{Error, Options, Report, verify};
 pub struct Args {
     /// The source font
     font: PathBuf,
-    /// The initial font, with its patches beside it. Of several, such as fonts/*.woff2, the source's own
+    /// The initial font, with its patches beside it, as a path or a URL. Of several, such as fonts/*.woff2, the source's own
     #[arg(value_name = "IFT_FONT", required = true)]
     ift_fonts: Vec<PathBuf>,
     /// A text of your own to compare too
@@ -54,7 +53,11 @@ pub fn run(args: Args) -> Result {
         all_failures: args.all_failures,
     };
 
-    let source = read_file(&args.font)?;
+    let Opened {
+        name: source_name,
+        bytes: source,
+        ..
+    } = patches::open(&args.font)?;
     let path = match &args.ift_fonts[..] {
         [only] => only,
         several => {
@@ -63,8 +66,12 @@ pub fn run(args: Args) -> Result {
             encoding_of(&identity, &args.font, several)?
         }
     };
-    let ift_font = read_file(path)?;
-    let patches = Patches::beside(path);
+    let Opened {
+        name,
+        bytes: ift_font,
+        patches,
+    } = patches::open(path)?;
+    patches.prefetch(&ift_font);
     let report = match verify(
         &source,
         args.face,
@@ -76,9 +83,9 @@ pub fn run(args: Args) -> Result {
         Ok(report) => report,
         Err(Error::Options(message)) => return Err(console::wrong_usage(&message)),
         Err(error @ Error::Source(_)) => {
-            return Err(format!("{}: {error}", args.font.display()).into());
+            return Err(format!("{source_name}: {error}").into());
         }
-        Err(error) => return Err(format!("{}: {error}", path.display()).into()),
+        Err(error) => return Err(format!("{name}: {error}").into()),
     };
     for warning in &report.warnings {
         console::note(format_args!("warning: {warning}"));

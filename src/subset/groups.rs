@@ -151,7 +151,7 @@ fn is_selector(character: char) -> bool {
 }
 
 /// Whether a character only steers how others are laid out, as a soft hyphen does.
-pub(super) fn is_invisible(character: char) -> bool {
+pub(crate) fn is_invisible(character: char) -> bool {
     character.general_category() == GeneralCategory::Format || is_selector(character)
 }
 

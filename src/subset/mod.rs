@@ -29,7 +29,7 @@ use read_fonts::{FontRef, TableProvider};
 
 pub use self::groups::Groups;
 #[cfg(any(feature = "cli", feature = "wasm-full"))]
-pub(crate) use self::groups::attaches;
+pub(crate) use self::groups::{attaches, is_invisible};
 pub use self::options::{Options, Subset};
 pub use self::selection::{Format, Selection};
 use self::source::Source;

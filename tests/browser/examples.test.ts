@@ -1,11 +1,12 @@
 // Each site of examples/, built from the packed package, looks as it does in whole fonts.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { test } from "node:test";
 import { needsNewNode, withNewNode } from "../../scripts/lib/new-node.ts";
-import { root } from "../../scripts/lib/paths.ts";
+import { dist, root } from "../../scripts/lib/paths.ts";
 import { serve } from "../../scripts/lib/server.ts";
 import { shell, smallNotoSansJp, startServer, useWorkspace } from "../workspace.ts";
 import { useBrowser } from "./site.ts";
@@ -29,9 +30,11 @@ function copyOf(example) {
 
 const build = (site) => shell(site, "npm run build");
 
+/** Serves a built site, which `iftkit check` must pass. */
 async function served(t, folders) {
   const server = await serve(folders);
   t.after(() => server.close());
+  execFileSync(process.execPath, [join(dist, "cli.js"), "check", folders["/"]]);
   return server.url;
 }
 

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { isatty } from "node:tty";
 import { pathToFileURL } from "node:url";
 import { getSystemErrorMap } from "node:util";
+import { fetchAll } from "./http.ts";
 
 type Descriptor = 1 | 2;
 
@@ -105,6 +106,8 @@ export const system = {
   rename: (from: string, to: string) => fs.renameSync(from, to),
   removeEmptyFolder: (path: string) => fs.rmdirSync(path),
   remove: (path: string) => fs.rmSync(path, { recursive: true }),
+
+  fetch: fetchAll,
 
   print,
   isTerminal: isatty,

@@ -1,5 +1,6 @@
 //! The native `iftkit` program, which runs the library's command on the standard library's files.
 
+mod http;
 mod native;
 
 use std::process::ExitCode;

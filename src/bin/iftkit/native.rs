@@ -3,9 +3,12 @@
 use std::fs::{self, File, FileType};
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
-use std::{env, process};
+use std::time::{Duration, Instant};
+use std::{env, process, thread};
 
-use iftkit::command::{Entry, Kind, Stream, System};
+use iftkit::command::{Entry, Fault, Kind, Request, Response, Stream, System};
+
+use crate::http;
 
 pub struct Native;
 
@@ -66,6 +69,23 @@ impl System for Native {
             true => fs::remove_dir_all(path),
             false => fs::remove_file(path),
         }
+    }
+
+    fn fetch(
+        &self,
+        requests: &[Request],
+        limit: usize,
+        timeout: Duration,
+    ) -> (Vec<Result<Response, Fault>>, Duration) {
+        let start = Instant::now();
+        let answers = thread::scope(|scope| {
+            let begin = |request| scope.spawn(move || http::exchange(request, limit, timeout));
+            let threads = Vec::from_iter(requests.iter().map(begin)).into_iter();
+            threads
+                .map(|it| it.join().unwrap_or(Err(Fault::Broken)))
+                .collect()
+        });
+        (answers, start.elapsed())
     }
 
     fn print(&self, stream: Stream, text: &str) -> io::Result<()> {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use wasm_bindgen::prelude::*;
 
-use crate::command::{self, Entry, Kind, Stream, System};
+use crate::command::{self, Entry, Fault, Kind, Request, Response, Stream, System};
 
 type Outcome<T = ()> = Result<T, SystemError>;
 
@@ -34,6 +34,8 @@ extern "C" {
     fn remove_empty_folder(this: &NodeSystem, path: &str) -> Result<(), SystemError>;
     #[wasm_bindgen(method, catch)]
     fn remove(this: &NodeSystem, path: &str) -> Result<(), SystemError>;
+    #[wasm_bindgen(method)]
+    fn fetch(this: &NodeSystem, requests: JsValue, limit: usize, timeout_ms: f64) -> Vec<Answer>;
     #[wasm_bindgen(method, catch)]
     fn print(this: &NodeSystem, descriptor: u8, text: &str) -> Result<(), SystemError>;
     #[wasm_bindgen(method, js_name = isTerminal)]
@@ -61,6 +63,17 @@ extern "C" {
     fn size(this: &NodeEntry) -> f64;
     #[wasm_bindgen(method, getter = ageInSeconds)]
     fn age_in_seconds(this: &NodeEntry) -> f64;
+
+    /// It has a fault, or else the other three.
+    pub type Answer;
+    #[wasm_bindgen(method, getter)]
+    fn fault(this: &Answer) -> JsValue;
+    #[wasm_bindgen(method, getter)]
+    fn status(this: &Answer) -> u16;
+    #[wasm_bindgen(method, getter)]
+    fn headers(this: &Answer) -> JsValue;
+    #[wasm_bindgen(method, getter)]
+    fn body(this: &Answer) -> Vec<u8>;
 
     type SystemError;
     #[wasm_bindgen(method, getter)]
@@ -162,6 +175,27 @@ impl System for Node {
 
     fn remove(&self, path: &Path) -> io::Result<()> {
         attempt(|node| node.remove(text(path)))
+    }
+
+    fn fetch(
+        &self,
+        requests: &[Request],
+        limit: usize,
+        timeout: Duration,
+    ) -> (Vec<Result<Response, Fault>>, Duration) {
+        let start = js_sys::Date::now();
+        let requests = serde_wasm_bindgen::to_value(requests).unwrap_or_default();
+        let answers = ask(|node| node.fetch(requests, limit, timeout.as_millis() as f64));
+        let read = |answer: Answer| match serde_wasm_bindgen::from_value(answer.fault()) {
+            Ok(Some(fault)) => Err(fault),
+            _ => Ok(Response {
+                status: answer.status(),
+                headers: serde_wasm_bindgen::from_value(answer.headers()).unwrap_or_default(),
+                body: answer.body(),
+            }),
+        };
+        let time = Duration::from_millis((js_sys::Date::now() - start) as u64);
+        (answers.into_iter().map(read).collect(), time)
     }
 
     fn print(&self, stream: Stream, text: &str) -> io::Result<()> {
