@@ -80,8 +80,11 @@ impl Patches {
 
     /// Fetches all of a font's patches in a few round trips, for work that asks for one at a time.
     pub fn prefetch(&self, font: &[u8]) {
+        if !matches!(self, Self::Web(..)) {
+            return;
+        }
         let mut known = HashSet::new();
-        while matches!(self, Self::Web(..)) {
+        loop {
             let mut new = Vec::new();
             let _ = inspect::inspect(font, |url| {
                 if known.contains(url) {

@@ -21,6 +21,10 @@ const scripted = (html, script, more) => ({
 const GREEN = `document.body.style.background = "green"`;
 const expect = (condition) => `if (!(${condition})) throw new Error(${JSON.stringify(condition)});`;
 
+/** WebKit runs a module before the stylesheets above it have loaded. */
+const LOADED = `await new Promise((done) => (document.readyState === "complete" ? done() : addEventListener("load", done)));
+  await document.fonts.ready;`;
+
 export const FONT_SET = {
   "ready resolves on a page with a clock": scripted(
     `${JP}<p>葛飾区の薔薇</p><pre id=clock style="opacity: 0"></pre>`,
@@ -79,7 +83,7 @@ export const FONT_SET = {
   "check() says no of an icon until it has loaded": scripted(
     `${BOTH}<i>home</i><canvas id=c width=100 height=60></canvas>`,
     `const [font, name] = ["32px Icons", "note_add"];
-     document.body.offsetWidth;
+     ${LOADED}
      await document.fonts.load(font, "home");
      if (!document.fonts.check(font, name)) await document.fonts.load(font, name);
      ${expect("document.fonts.check(font, name)")}
@@ -94,9 +98,7 @@ const COPY_INTO_FRAME = `
   inner.head.append(...links);
   await Promise.all(loads);
   const copy = inner.body.appendChild(inner.importNode(text, true));`;
-const LOADED = `await new Promise((done) => (document.readyState === "complete" ? done() : addEventListener("load", done)));
-  await document.fonts.ready;`;
-/** A frame's fonts are not among the page's, so the page's own \`ready()\` does not wait for whole ones. */
+/** A frame's fonts are not among the page's, so the page's own `ready()` does not wait for whole ones. */
 const IN_FRAME = `copy.offsetWidth; await Promise.all([...inner.fonts].filter((it) => it.status === "loading").map((it) => it.loaded))`;
 
 export const FRAMES = {

@@ -5,7 +5,7 @@ import { IftError } from "./error.ts";
 import { hook } from "./hooks.ts";
 import { idle, report, searches, settled, track } from "./jobs.ts";
 import { holdReady } from "./place/automation.ts";
-import { isWebKit } from "./place/family.ts";
+import { isAlive, isWebKit } from "./place/family.ts";
 import { browsersLoads, joinFontSet } from "./place/font-set.ts";
 import { offerToImages } from "./place/images.ts";
 import { routerOf } from "./place/router.ts";
@@ -39,7 +39,7 @@ export function pageOf(view: View): Page {
 
 /** Follows a document of our origin that has no loader of its own. */
 function followInner(document: Document | null | undefined): void {
-  for (const [old, page] of inner) if (!old.defaultView && inner.delete(old)) page.stop();
+  for (const [old, page] of inner) if (!isAlive(old) && inner.delete(old)) page.stop();
   if (document?.defaultView && !(PAGE in document))
     inner.set(document, pageOf(document.defaultView));
 }

@@ -24,6 +24,15 @@ const formerRanges = new WeakMap<FontFace, string>();
 /** WebKit is the only engine with this property. */
 export const isWebKit = () => CSS.supports("-webkit-nbsp-mode:space");
 
+/** Whether a document is still that of its window. A frame can go, or come to have another. */
+export function isAlive(document: Document): boolean {
+  try {
+    return document.defaultView?.document === document;
+  } catch {
+    return false;
+  }
+}
+
 export function isSameFamily(one: string, other: string): boolean {
   return one.toLowerCase() === other.toLowerCase();
 }

@@ -13,7 +13,16 @@ import type { Placed, View } from "../rules/watch.ts";
 import { NOTHING, styleOf, type Subset, toSubset, union } from "../subset.ts";
 import { nextTask, succeeds } from "../tasks.ts";
 import { parseRanges, type Range, toRanges } from "../unicode-range.ts";
-import { browsersFace, disarm, excuse, facesOf, isWebKit, NO_SOURCE, silence } from "./family.ts";
+import {
+  browsersFace,
+  disarm,
+  excuse,
+  facesOf,
+  isAlive,
+  isWebKit,
+  NO_SOURCE,
+  silence,
+} from "./family.ts";
 import { tripwireOf } from "./tripwire.ts";
 
 const BLOCK_PERIOD_MS = 3000;
@@ -219,7 +228,7 @@ export class Slot {
 
   #setTripwire(): boolean {
     const { font, state } = this;
-    if (!this.#document.defaultView) return false;
+    if (!isAlive(this.#document)) return false;
     if (font.isBusy || font.fault || state === "checking" || state === "aside") return false;
     const drawn =
       this.#drawn ?? (this.#plain ? parseRanges(this.#plain.descriptors.unicodeRange) : []);
@@ -247,7 +256,7 @@ export class Slot {
 
   readonly #watcher = async (snapshot?: Snapshot): Promise<void> => {
     // A frame that has gone would never load a face.
-    if (!this.#document.defaultView) this.dispose();
+    if (!isAlive(this.#document)) this.dispose();
     if (this.state === "aside") return;
     if (snapshot) {
       this.#drawn = snapshot.drawn;

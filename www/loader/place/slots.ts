@@ -12,7 +12,7 @@ import {
   type Source,
 } from "../rules/font-face.ts";
 import type { Placed, View } from "../rules/watch.ts";
-import { arrange, copyOf, isSameFamily } from "./family.ts";
+import { arrange, copyOf, isAlive, isSameFamily } from "./family.ts";
 import { match } from "./matching.ts";
 import { type Change, Slot } from "./slot.ts";
 
@@ -51,7 +51,7 @@ export function slotsOf(view: View, sheets: () => Placed[], onChange: () => void
   const failed = new Set<string | undefined>();
 
   function arrangeFamily(family: string): void {
-    if (!document.defaultView) return;
+    if (!isAlive(document)) return;
     const own = [...entries.values()].filter(({ rule }) => isSameFamily(rule.family, family));
     arrange(
       view,
