@@ -69,10 +69,11 @@ const SCENES: Record<string, [string, string, number]> = {
 };
 
 async function taskTime(tab: Page): Promise<number> {
-  for (let before = -Infinity; ; await sleep(STILL_MS)) {
+  for (let before = -Infinity; ;) {
     const now = ((await tab.metrics()).TaskDuration ?? NaN) * 1000;
     if (now - before < IDLE_MS) return now;
     before = now;
+    await sleep(STILL_MS);
   }
 }
 

@@ -27,7 +27,7 @@ const OF_TEXT =
 
 /** The descendants that have one of some keys, or the whole scope where there is no quicker way. */
 function byKeys(scope: Root | Element, keys: Set<string>): Element[] {
-  const { documentElement, host } = scope as Partial<Document & ShadowRoot>;
+  const { documentElement, host } = scope as { documentElement?: Element; host?: Element };
   if (keys.size > MAX_KEYS || keys.has("") || keys.has("*"))
     return [documentElement ?? host ?? (scope as Element)];
   return keys.size > 0 ? select(scope, [...keys].join()) : [];
