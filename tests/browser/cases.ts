@@ -214,6 +214,10 @@ const RESTYLED = {
     html: `${USUAL}<style id=g>p {}</style>`,
     change: "g.sheet.cssRules[0].style.fontWeight = 800",
   },
+  "a link gets a class": {
+    html: `${link("Usual")}<style>.on { font-weight: 800 }</style><a id=a href=/x style="font-family: Usual">Waffle</a>`,
+    change: `a.className = "on"`,
+  },
   "two stylesheets change places": {
     html: `${USUAL}<style id=g>p { font-weight: 800 }</style><style id=h>p { font-weight: 400 }</style>`,
     change: "h.after(g)",

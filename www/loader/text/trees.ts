@@ -11,7 +11,7 @@ import {
   UNREADABLE,
 } from "../rules/style-index.ts";
 import type { Root, Sheets } from "../rules/watch.ts";
-import { shadowOf } from "./walk.ts";
+import { isElement, shadowOf } from "./walk.ts";
 
 interface Tree {
   index: StyleIndex;
@@ -27,9 +27,10 @@ const OF_TEXT =
 
 /** The descendants that have one of some keys, or the whole scope where there is no quicker way. */
 function byKeys(scope: Root | Element, keys: Set<string>): Element[] {
-  const { documentElement, host } = scope as { documentElement?: Element; host?: Element };
-  if (keys.size > MAX_KEYS || keys.has("") || keys.has("*"))
-    return [documentElement ?? host ?? (scope as Element)];
+  if (keys.size > MAX_KEYS || keys.has("") || keys.has("*")) {
+    // Not by `host` alone, which a link has too.
+    return [isElement(scope) ? scope : "host" in scope ? scope.host : scope.documentElement];
+  }
   return keys.size > 0 ? select(scope, [...keys].join()) : [];
 }
 
