@@ -92,6 +92,9 @@ async function main(text: string): Promise<void> {
     setTimeout(() => {
       if (head) response.writeHead(200, { "content-type": "text/html" }).end(page);
       else if (url === "/font.ttf") response.end(readFileSync(NOTO_SANS_JP));
+      // The usual server's work for each patch would take the processor from the page.
+      else if (url.includes(".ift"))
+        response.end(readFileSync(join(encoding.folder, url.slice("/fonts/".length))));
       else next();
     }, LATENCY_MS);
   };

@@ -41,6 +41,8 @@ const OPAQUE =
 /** A long text is read in pieces, which overlap so that no cluster or icon is lost at a cut. */
 const PIECE_LENGTH = 8192;
 const PIECE_OVERLAP = 64;
+/** The most elements of a page that is not large. */
+const LARGE = 2000;
 /** Looking at the clock costs as much as a plain node does. */
 const STEPS_A_LOOK = 16;
 
@@ -199,6 +201,8 @@ export function walkerOf(view: View, sink: Sink, around: Surroundings) {
     // Later passes wait to collect a frame's changes, but the first is what the font waits for.
     // A tool that prints may ask for the fonts before the next frame.
     await (isFirst || navigator.webdriver ? Promise.resolve() : nextFrame());
+    // Reading style would force the first frame's own work on us, which for a large page is long.
+    if (isFirst && view.document.getElementsByTagName("*")[LARGE]) await nextFrame().then(nextTask);
     isFirst = false;
     // One that is under way ends first. It may be this one, if somebody has hurried it.
     const earlier = steps;
