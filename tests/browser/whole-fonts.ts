@@ -21,7 +21,12 @@ export async function visit(t, browser, url) {
 }
 
 /** Waits until the loader that the page has, wherever that is, is through. One that is for later text is started. */
-export async function settle({ page, requests }) {
+export async function settle({ page, requests: answered }) {
+  // Puppeteer can tell of a response only after the page has loaded, so the page is asked too.
+  const timed = await page.evaluate(
+    `performance.getEntriesByType("resource").map((it) => it.name)`,
+  );
+  const requests = [...answered, ...timed];
   const own = requests.filter(
     (url) => /\/auto\.js($|\?)/.test(url) && !url.includes("/iftkit-site/"),
   );
