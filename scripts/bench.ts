@@ -30,7 +30,11 @@ const PARTS = {
   native: () => cargo(["bench", "--bench=native", "--", ...sections]),
   wasm() {
     process.env["WASM_BINDGEN_TEST_TIMEOUT"] = String(WASM_TIMEOUT_SECONDS);
-    return cargoWasm("test", ["wasm"], ["--bench=wasm", "--", "--nocapture"]);
+    return cargoWasm(
+      "test",
+      ["wasm", "iftkit-test-fontations/client"],
+      ["--bench=wasm", "--", "--nocapture"],
+    );
   },
   encode: () => runScripts("benches/encode"),
   browser: () => runScripts("benches/browser"),

@@ -42,6 +42,7 @@
 //! - The same input gives the same output.
 
 mod brotli;
+mod container;
 mod font;
 mod format;
 mod woff2;

@@ -8,7 +8,6 @@ use std::path::Path;
 
 use ts_rs::{Config, TS, TypeVisitor};
 
-use crate::segment::corpus;
 use crate::{depend, encode, inspect, shape, subset, verify};
 
 const HEADER: &str =
@@ -78,11 +77,10 @@ fn the_typescript_types_are_those_of_rust() {
     all.visit::<verify::Options>();
     all.visit::<verify::Report>();
     let declarations = Vec::from_iter(all.by_name.into_values()).join("\n\n");
-    let (size, endings) = (corpus::MAX_PAGE_SIZE, corpus::ENDINGS.concat());
     let text = format!(
-        "{HEADER}\n{declarations}\n\n\
-         /** The limit on a page of a corpus, and how the names of such pages end. */\n\
-         export const MAX_PAGE_SIZE = {size};\nexport const PAGE_ENDINGS = {endings:?};\n"
+        "{HEADER}
+{declarations}
+"
     );
 
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("www/encoder/types.ts");

@@ -3,10 +3,7 @@
 use std::fmt;
 
 use crate::font::{self, joined};
-use crate::format::CompatibilityId;
-
-/// Where a table-keyed and a glyph-keyed patch have their compatibility id.
-const COMPATIBILITY_ID_OFFSETS: [usize; 2] = [8, 9];
+use crate::format::{CompatibilityId, GlyphKeyedPatch, TableKeyedPatch};
 
 /// Why a font could not be opened or extended. The font is always left in its last good state.
 ///
@@ -120,7 +117,9 @@ impl Error {
     ) -> Self {
         let has_id = |offset: usize| file.get(offset..).is_some_and(|rest| rest.starts_with(id));
         let is_bad_transfer = match fault {
-            font::Error::WrongKind(_) => !COMPATIBILITY_ID_OFFSETS.into_iter().any(has_id),
+            font::Error::WrongKind(_) => ![TableKeyedPatch::ID_OFFSET, GlyphKeyedPatch::ID_OFFSET]
+                .into_iter()
+                .any(has_id),
             font::Error::Truncated(_) => true,
             _ => false,
         };

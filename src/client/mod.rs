@@ -40,7 +40,8 @@ pub use extension::{Extension, Step};
 pub use page::set_brotli_dictionary;
 pub use subset_definition::SubsetDefinition;
 
-use crate::font::{Sfnt, cmap};
+use crate::container;
+use crate::font::cmap;
 use font_subset::FontSubset;
 
 /// An incremental font, as far as it has been extended.
@@ -68,7 +69,7 @@ impl IncrementalFont {
     ///
     /// A font without a patch map opens too, and never needs a patch.
     pub fn new(file: &[u8]) -> Result<Self, Error> {
-        let sfnt = Sfnt::decode(file, 0).map_err(Error::in_font)?;
+        let sfnt = container::open(file, 0).map_err(Error::in_font)?;
         let subset = FontSubset::new(sfnt).map_err(Error::in_patch_map)?;
         Ok(Self {
             subset,

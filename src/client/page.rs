@@ -1,13 +1,8 @@
 //! What only the page loader asks of the client.
 
-use read_fonts::types::Tag;
-
 use super::{IncrementalFont, SubsetDefinition, features};
-use crate::font::{CFF, CFF2, GLYF, Pieces, RangeSet, Reader, cmap};
+use crate::font::{CFF, CFF2, FVAR, GLYF, GSUB, Pieces, RangeSet, Reader, cmap};
 use crate::format::MARK;
-
-const FVAR: Tag = Tag::new(b"fvar");
-const GSUB: Tag = Tag::new(b"GSUB");
 
 /// Gives the module Brotli's built-in dictionary. Returns false if the data is something else.
 pub fn set_brotli_dictionary(words: Vec<u8>) -> bool {

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use super::console::{self, Result};
 use super::files::read_file;
 use super::folder::combined::Combined;
+use super::folder::identity::Identity;
+use super::folder::names::Naming;
 use super::folder::{self, combined};
 use super::loader::Site;
 use super::meter::Meter;
 use super::planning::{self, Planning};
 use super::written::Written;
-use crate::encode::family::Naming;
-use crate::encode::identity::Identity;
-use crate::encode::{self, Encoding, Error, Options, family};
+use crate::encode::{self, Encoding, Error, Options};
 use crate::plan::{self, Plan};
 
 /// Encode fonts: for each, an initial WOFF2, its stylesheet and its patches.
@@ -93,7 +93,7 @@ pub fn run(args: Args) -> Result {
     };
 
     let page_stylesheet = match is_combined {
-        true => family::STYLESHEET,
+        true => combined::STYLESHEET,
         false => &encodings[0].stylesheet.path,
     };
     let html = site.map(|site| site.html(page_stylesheet));
@@ -120,7 +120,7 @@ pub fn run(args: Args) -> Result {
     if is_combined {
         paragraphs.push(format!(
             "{} has the rules of all fonts in the folder.",
-            family::STYLESHEET
+            combined::STYLESHEET
         ));
     }
     paragraphs.extend(

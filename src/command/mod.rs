@@ -6,11 +6,12 @@
 mod chain;
 mod check;
 mod console;
+mod corpus;
 mod depend;
 mod encode;
 mod extend;
 mod files;
-mod folder;
+pub(crate) mod folder;
 mod http;
 mod inspect;
 mod loader;
@@ -60,6 +61,8 @@ enum Command {
     Verify(verify::Args),
     Shape(shape::Args),
     Chain(chain::Args),
+    #[command(hide = true)]
+    ListCorpus(corpus::Args),
 }
 
 /// Runs the command with the arguments that follow its name, and returns its exit status.
@@ -112,5 +115,6 @@ fn dispatch(command: Command) -> console::Result {
         Command::Verify(args) => verify::run(args),
         Command::Shape(args) => shape::run(args),
         Command::Chain(args) => chain::run(args),
+        Command::ListCorpus(args) => corpus::run(args),
     }
 }

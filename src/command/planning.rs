@@ -1,14 +1,12 @@
-//! The arguments that `encode` and `plan` share, and the corpus files that they name.
+//! The arguments that `encode` and `plan` share.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use clap::{ValueEnum, value_parser};
 
 use super::console::Result;
-use super::files::{self, failed, read_file};
-use super::system::{self, Kind};
-use crate::encode::{self, Corpus, Options};
+use super::corpus;
+use crate::encode::{self, Options};
 
 #[derive(clap::Args)]
 pub struct Planning {
@@ -68,9 +66,9 @@ enum TextLength {
 
 impl Planning {
     pub fn options(&self) -> Result<Options> {
-        let mut options = Options {
+        Ok(Options {
             face: self.face,
-            languages: self.language.clone(),
+            language: Some(self.language.clone().into()),
             text_length: self.text_length.map(|length| match length {
                 TextLength::Long => encode::TextLength::Long,
                 TextLength::Short => encode::TextLength::Short,
@@ -86,16 +84,9 @@ impl Planning {
             jump_ahead: self.jump_ahead,
             use_prefetch_lists: self.use_prefetch_lists,
             segment_size: self.segment_size,
+            corpus: corpus::read(&self.corpus)?,
             ..Options::default()
-        };
-        let mut seen = HashMap::new();
-        for path in &self.corpus {
-            if !add_pages(&mut options.corpus, path, &mut seen)? {
-                let path = path.display();
-                return Err(format!("{path} has no page of HTML, Markdown or text").into());
-            }
-        }
-        Ok(options)
+        })
     }
 }
 
@@ -105,36 +96,4 @@ pub fn explain(font: &Path, error: encode::Error) -> String {
         encode::Error::Font { .. } => format!("{}: {error}", font.display()),
         _ => error.to_string(),
     }
-}
-
-/// Adds a file, or the files under a folder, and says whether there is a page among them. `seen` has
-/// that answer for each path so far, so that no page counts twice and links cannot lead in circles.
-fn add_pages(corpus: &mut Corpus, path: &Path, seen: &mut HashMap<PathBuf, bool>) -> Result<bool> {
-    let system = system::get();
-    let resolved = system.resolve(path).map_err(failed("read", path))?;
-    if let Some(has_pages) = seen.get(&resolved) {
-        return Ok(*has_pages);
-    }
-    seen.insert(resolved.clone(), false);
-    let entry = system.describe(path, true).map_err(failed("read", path))?;
-    let mut has_pages = false;
-    if entry.kind == Kind::Folder {
-        let mut entries = system.list(path).map_err(failed("read", path))?;
-        // Of several bad pages, the same one is named on every system.
-        entries.sort_by(|a, b| a.0.cmp(&b.0));
-        for (path, _) in entries {
-            let name = path.file_name().unwrap_or_default();
-            let is_hidden = name.as_encoded_bytes().starts_with(b".") || name == "node_modules";
-            // Broken links, pipes and sockets are neither.
-            if !is_hidden && matches!(files::kind(&path), Some(Kind::File | Kind::Folder)) {
-                has_pages |= add_pages(corpus, &path, seen)?;
-            }
-        }
-    } else {
-        let name = path.to_string_lossy();
-        has_pages =
-            Corpus::is_worth_reading(&name, entry.size) && corpus.add(&name, &read_file(path)?)?;
-    }
-    seen.insert(resolved, has_pages);
-    Ok(has_pages)
 }

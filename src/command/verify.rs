@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::console::{self, Result};
 use super::folder::encoding_of;
+use super::folder::identity::Identity;
 use super::patches::{self, Opened};
 use super::planning;
 use super::setting::{Setting, read_text};
-use crate::encode::identity::Identity;
 use crate::verify::{Error, Options, Report, verify};
 
 /// Check that an encoding, from any encoder, renders as its source font does.

@@ -15,8 +15,8 @@ use super::scope::Scope;
 use super::{Error, Result};
 use crate::cut::{Cutter, Selection};
 use crate::depend::Graph;
-use crate::font::HEAD;
 use crate::font::hangul::{LEADING, SYLLABLES, TRAILING, VOWELS};
+use crate::font::{HEAD, LOCA};
 use crate::format::PatchMap;
 use crate::outline::{OutlineTables, Outlines};
 use crate::parallel;
@@ -93,7 +93,7 @@ impl Content {
         let cut = |outlines: &Outlines, glyphs: &IntSet<GlyphId>| -> Result<_> {
             let mut tables = outlines.tables(glyphs)?;
             if may_transform {
-                woff2::lengthen_loca(&mut tables);
+                tables.lengthen_loca();
             }
             Ok(tables)
         };
@@ -246,7 +246,8 @@ fn selection(scope: &Scope, graph: &Graph, definition: &Definition) -> Selection
 /// Makes `head` agree with the outline tables, and starts an `IFT ` table that does.
 fn describe(outlines: &OutlineTables, others: &mut BTreeMap<Tag, Vec<u8>>) -> PatchMap {
     if let Some(head) = others.get_mut(&HEAD) {
-        woff2::prepare_head(head, outlines);
+        let has_loca = outlines.tables.contains_key(&LOCA);
+        woff2::prepare_head(head, has_loca.then_some(outlines.long_loca));
     }
     PatchMap {
         cff_charstrings_offset: outlines.cff_charstrings_offset,

@@ -14,10 +14,10 @@ use skera::SubsetFlags;
 use super::library::Input;
 use super::{Attempt, Part, Request, set_u16, store, table, whole};
 use crate::font::Reader;
+use crate::font::svg::SVG;
 
 pub(super) const TABLES: [Tag; 2] = [Colr::TAG, Cpal::TAG];
 
-const SVG: Tag = Tag::new(b"SVG ");
 /// The palette index that stands for the text's colour.
 const FOREGROUND: u16 = 0xFFFF;
 const COLOR_SIZE: usize = 4;

@@ -10,10 +10,9 @@ use skera::{Plan, SubsetFlags};
 use write_fonts::FontBuilder;
 
 use super::{Attempt, Request, whole};
+use crate::font::{FVAR, MAXP};
 
-const MAXP: Tag = Tag::new(b"maxp");
 /// Without it skera takes variation indices for hints.
-const FVAR: Tag = Tag::new(b"fvar");
 
 pub(super) struct Input(Vec<u8>);
 

@@ -24,9 +24,9 @@ use read_fonts::types::{GlyphId, Tag};
 use read_fonts::{FontRef, TableProvider};
 
 use crate::font::icon_names::ICON_NAMES;
+use crate::font::{CMAP, DesignSpace};
 use crate::format::{self, IFT, IFTX};
 use crate::outline::{self, Axes, Extent};
-use crate::plan::DesignSpace;
 pub(crate) use cmap::rewrite as rewrite_cmap;
 pub(crate) use layout::{feature_tags, lookups_of_features};
 pub(crate) use packed::kern_pairs;
@@ -188,7 +188,7 @@ impl<'a> Cutter<'a> {
                 Err(error) => reasons.extend(tags.into_iter().map(|tag| (tag, error.to_string()))),
             }
         };
-        add(&[cmap::CMAP], &|| boxed(cmap::Cmap::new(font)));
+        add(&[CMAP], &|| boxed(cmap::Cmap::new(font)));
         let layout_tags = layout::subsettable(font);
         add(&layout_tags, &|| {
             boxed(layout::Layout::new(font, &layout_tags))

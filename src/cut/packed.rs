@@ -8,8 +8,8 @@ use read_fonts::TableProvider;
 use read_fonts::tables::base::{BaseCoord, MinMax};
 use read_fonts::types::{GlyphId, Tag};
 
-use super::{Attempt, Cutter, FONT_WIDE, POST, Request, Selection, cmap, guarded, set_u16};
-use crate::font::{Reader, push_uint};
+use super::{Attempt, Cutter, FONT_WIDE, POST, Request, Selection, guarded, set_u16};
+use crate::font::{CMAP, Reader, push_uint};
 
 const KERN: Tag = Tag::new(b"kern");
 /// Tables with no glyph ids, beside those that every font of an encoding shares.
@@ -38,7 +38,7 @@ pub(crate) struct Packed {
 impl Cutter<'_> {
     /// Whether the tables map only characters whose glyphs a selection has.
     pub fn cuts_characters(&self) -> bool {
-        let mut whole = [cmap::CMAP, Tag::new(b"DMAP")].into_iter();
+        let mut whole = [CMAP, Tag::new(b"DMAP")].into_iter();
         whole.all(|tag| !self.constant.contains_key(&tag))
     }
 

@@ -12,6 +12,7 @@ use read_fonts::{FontRef, TableProvider};
 use super::Error;
 use super::builder::Builder;
 use super::link::{Node, Rule};
+use crate::font::VARC;
 
 /// Graphite's rules are programs, which may turn any text into any glyph.
 const GRAPHITE: Tag = Tag::new(b"Silf");
@@ -143,21 +144,20 @@ fn accented_characters(font: &FontRef, builder: &mut Builder) -> Result<(), Erro
 
 /// <https://github.com/harfbuzz/boring-expansion-spec/blob/main/VARC.md>
 fn variable_composites(font: &FontRef, builder: &mut Builder) -> Result<(), Error> {
-    const TAG: Tag = Tag::new(b"VARC");
     const RULE: Rule = Rule::VariableComponent;
-    if font.table_data(TAG).is_none() {
+    if font.table_data(VARC).is_none() {
         return Ok(());
     }
     let Ok((coverage, varc)) = font.varc().and_then(|varc| Ok((varc.coverage()?, varc))) else {
-        return keep_everything(builder, TAG, RULE);
+        return keep_everything(builder, VARC, RULE);
     };
     for (index, glyph) in coverage.iter().enumerate() {
         let Ok(composite) = varc.glyph(index) else {
-            return keep_everything(builder, TAG, RULE);
+            return keep_everything(builder, VARC, RULE);
         };
         for component in composite.components() {
             let Ok(component) = component else {
-                return keep_everything(builder, TAG, RULE);
+                return keep_everything(builder, VARC, RULE);
             };
             let component = Node::Kept(component.gid().to_u32());
             builder.link(Node::Kept(glyph.to_u32()), component, RULE)?;

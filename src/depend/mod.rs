@@ -42,6 +42,7 @@ use read_fonts::types::{GlyphId, Tag};
 use read_fonts::{FontRef, TableProvider};
 use skrifa::GlyphNames;
 
+use crate::container;
 use builder::Builder;
 use characters::Characters;
 use circuit::{Circuit, Trace};
@@ -104,7 +105,7 @@ pub(crate) struct Reached {
 impl Graph {
     /// Builds the graph of an OpenType, WOFF or WOFF2 font. `face` is 0 except in a collection.
     pub fn new(font: &[u8], face: u32) -> Result<Self, Error> {
-        let sfnt = crate::font::decode(font, face).map_err(unreadable)?;
+        let sfnt = container::decode(font, face).map_err(unreadable)?;
         let font = FontRef::new(&sfnt).map_err(unreadable)?;
         let mut graph = Self::build(&font)?;
         graph.names = GlyphNames::new(&font)

@@ -3,29 +3,15 @@
 use read_fonts::{FontRef, TableProvider};
 
 use super::{Options, Report, Source, TextLength};
-use crate::format::MAX_PATCHES_LOADED;
 use crate::layout::complex_chain;
-use crate::plan::Plan;
 
 /// Smaller groups are worth a note if they would save one part in this many of a visit.
 const NOTABLE_PART: usize = 20;
 
 /// What the user should know that no single stage can tell.
-pub(super) fn warnings(
-    source: &Source,
-    plan: &Plan,
-    is_ours: bool,
-    has_patches: bool,
-) -> Vec<String> {
+pub(super) fn warnings(source: &Source, is_ours: bool, has_patches: bool) -> Vec<String> {
     let font = &source.font;
     let mut warnings = Vec::from_iter(licence_warning(font));
-    let count = plan.glyph_patches.len();
-    if count > MAX_PATCHES_LOADED {
-        warnings.push(format!(
-            "there are {count} glyph-keyed patches and a client loads at most \
-             {MAX_PATCHES_LOADED} in one extension, so the font cannot be fully expanded"
-        ));
-    }
     if !has_patches {
         let needed = source
             .graph

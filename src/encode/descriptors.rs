@@ -45,7 +45,7 @@ const WIDTHS: [(&str, f32); 10] = [
 
 /// What a face's `font-style`, `font-weight` and `font-stretch` are, as CSS.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Descriptors {
+pub(crate) struct Descriptors {
     pub style: String,
     pub weight: String,
     pub stretch: String,

@@ -28,7 +28,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(super) fn font(cause: impl Display) -> Self {
+    pub(crate) fn font(cause: impl Display) -> Self {
         Self::Font {
             reason: cause.to_string(),
         }

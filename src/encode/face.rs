@@ -6,7 +6,8 @@ use sha2::{Digest, Sha256};
 use skrifa::MetadataProvider;
 
 use super::{Error, descriptors};
-use crate::font::{self, names};
+use crate::container;
+use crate::font::names;
 
 /// What a font without a usable name is called.
 const UNNAMED: &str = "font";
@@ -33,16 +34,16 @@ pub struct Face {
 /// The faces of a font file, in the order that [`Options::face`](super::Options::face) counts.
 pub fn faces(font: &[u8]) -> Result<Vec<Face>, Error> {
     let face = |index| {
-        let sfnt = font::decode(font, index).map_err(Error::font)?;
+        let sfnt = container::decode(font, index).map_err(Error::font)?;
         Ok(Face::new(&FontRef::new(&sfnt).map_err(Error::font)?))
     };
-    (0..font::face_count(font).map_err(Error::font)?)
+    (0..container::face_count(font).map_err(Error::font)?)
         .map(face)
         .collect()
 }
 
 impl Face {
-    pub(super) fn new(font: &FontRef) -> Self {
+    pub(crate) fn new(font: &FontRef) -> Self {
         Self {
             family: descriptors::family(font).unwrap_or(UNNAMED.to_owned()),
             style: names::style(font).unwrap_or("Regular".to_owned()),
@@ -53,13 +54,13 @@ impl Face {
 
     /// Two fonts without names may have nothing else in common.
     #[cfg(any(feature = "cli", feature = "wasm-full"))]
-    pub(super) fn has_name(&self) -> bool {
+    pub(crate) fn has_name(&self) -> bool {
         self.family != UNNAMED
     }
 
     /// The default name of the face's files: the family, and as much of the style as tells it from
     /// the family's other files.
-    pub(super) fn file_stem(&self) -> String {
+    pub(crate) fn file_stem(&self) -> String {
         let style = match self.is_variable {
             true if self.style.contains("Italic") => "Italic",
             true => "Regular",
@@ -74,7 +75,7 @@ impl Face {
 }
 
 /// A name that is safe in any file system, URL and stylesheet.
-pub(super) fn file_stem(name: &str) -> String {
+pub(crate) fn file_stem(name: &str) -> String {
     let is_safe = |part: &str| stem(part, part) == part;
     match name.len() <= MAX_STEM_LENGTH && name.split('.').all(is_safe) {
         true => name.to_owned(),

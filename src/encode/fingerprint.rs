@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 use crate::font::{GLYF, HEAD, LOCA};
 
 /// Where a WOFF2 header has its major and minor version.
-pub(super) const FIELD: std::ops::Range<usize> = 24..28;
+pub(crate) const FIELD: std::ops::Range<usize> = 24..28;
 /// The most points or components of a glyph that go into a fingerprint, which bounds the work.
 const MAX_POINTS: usize = 256;
 
@@ -24,7 +24,7 @@ pub(super) fn record(fingerprint: u32, woff2: &mut [u8]) {
 
 /// A hash of a font that is never zero. It stays the same when the font is packed as WOFF2, which
 /// rewrites its glyphs and drops its signature, and when it is only built again at a later date.
-pub(super) fn fingerprint(font: &FontRef) -> u32 {
+pub(crate) fn fingerprint(font: &FontRef) -> u32 {
     let mut hasher = Sha256::new();
     for record in font.table_directory().table_records() {
         let tag = record.tag();

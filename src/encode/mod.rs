@@ -15,15 +15,12 @@
 //! ```
 
 mod advice;
-mod descriptors;
+pub(crate) mod descriptors;
 mod error;
-mod face;
-#[cfg(any(feature = "cli", feature = "wasm-full"))]
-pub(crate) mod family;
-mod fingerprint;
+pub(crate) mod face;
+pub(crate) mod fingerprint;
 pub(crate) mod hashed;
-#[cfg(any(feature = "cli", feature = "wasm-full"))]
-pub(crate) mod identity;
+mod language;
 mod options;
 mod patch_index;
 mod ready;
@@ -37,6 +34,7 @@ use serde::Serialize;
 
 pub use self::error::Error;
 pub use self::face::{Face, faces};
+pub use self::language::Languages;
 pub use self::options::Options;
 pub use self::report::Report;
 pub use self::visits::{FirstVisit, Visit};
@@ -221,14 +219,12 @@ pub(crate) async fn encode_in_steps(
     }
     warnings.extend(advice::warnings(
         &source,
-        &plan,
         options.plan.is_none(),
         !patches.is_empty(),
     ));
     let whole_woff2_bytes = whole_woff2_bytes?;
     let mut report = Report {
         family,
-        language: source.audience.languages.first().cloned(),
         languages: source.audience.languages.clone(),
         text_length: source.text_length,
         initial_bytes: font.bytes.len(),
@@ -306,8 +302,7 @@ impl<'a> Source<'a> {
         refuse_incomplete(&font)?;
         let (graph, outlines) = parallel::join(|| Graph::build(&font), || Outlines::new(&font));
         let graph = graph.map_err(Error::font)?;
-        let languages = options.language.iter().chain(&options.languages);
-        let languages = Vec::from_iter(languages.map(String::as_str));
+        let languages = Vec::from_iter(options.language.iter().flat_map(Languages::tags));
         let text_length = options.text_length.unwrap_or(TextLength::guess(&font));
         Ok(Self {
             audience: Audience::new(&font, &graph, &languages, &options.corpus, text_length)?

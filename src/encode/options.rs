@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Corpus, Error, Mode, TextLength};
+use super::{Corpus, Error, Languages, Mode, TextLength};
 use crate::plan::Plan;
 use crate::segment::{MIN_PATCH_CAP, PatchCap, Settings};
 
@@ -21,10 +21,10 @@ pub struct Options {
     pub name: Option<String>,
     /// The stylesheet's `font-family`. By default, the font's own.
     pub family: Option<String>,
-    /// The main audience as a BCP 47 tag, such as `ja` or `zh-Hant`. By default, a guess.
-    pub language: Option<String>,
-    /// More main audiences. They and `language` each get an equal share of the expected visits.
-    pub languages: Vec<String>,
+    /// The main audience as a BCP 47 tag, such as `ja` or `zh-Hant`, or a list of tags. By default,
+    /// a guess.
+    #[cfg_attr(test, ts(optional, type = "string | string[]"))]
+    pub language: Option<Languages>,
     /// How much text the face sets. By default long for a regular face, and short for the others.
     pub text_length: Option<TextLength>,
     /// Pages of the site that the font is for.
@@ -59,7 +59,6 @@ impl Default for Options {
             name: None,
             family: None,
             language: None,
-            languages: Vec::new(),
             text_length: None,
             corpus: Corpus::default(),
             common_text: String::new(),

@@ -20,9 +20,7 @@ const BEST_OVER_QUICK: f64 = 0.9;
 pub struct Report {
     /// The `font-family` of the stylesheet.
     pub family: String,
-    /// The main audience as a BCP 47 tag, or none for a font that serves many languages alike.
-    pub language: Option<String>,
-    /// Every main audience, that one first.
+    /// The main audiences as BCP 47 tags. A font that serves many languages alike has none.
     pub languages: Vec<String>,
     /// How much text the face is expected to set.
     pub text_length: TextLength,

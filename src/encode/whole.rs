@@ -1,7 +1,8 @@
 //! The whole font that an icon font's stylesheet offers to browsers without scripts.
 
 use super::{Error, File, hashed};
-use crate::font::{self, Sfnt};
+use crate::container;
+use crate::font::Sfnt;
 use crate::sanitize::Opened;
 use crate::woff2;
 
@@ -12,7 +13,7 @@ const QUALITY: u32 = 5;
 pub(super) fn file(source: &[u8], opened: &Opened, initial_font: &str) -> Result<File, Error> {
     let is_ready = opened.unmended.is_none()
         && source.starts_with(b"wOF2")
-        && font::face_count(source).is_ok_and(|it| it == 1);
+        && container::face_count(source).is_ok_and(|it| it == 1);
     let bytes = match is_ready {
         true => source.to_vec(),
         false => woff2::write(

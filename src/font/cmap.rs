@@ -2,11 +2,8 @@
 //!
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/cmap>
 
-use read_fonts::types::Tag;
+use super::{CMAP, Error, RangeSet, Reader, Result, Sfnt};
 
-use super::{Error, RangeSet, Reader, Result, Sfnt};
-
-const CMAP: Tag = Tag::new(b"cmap");
 /// Platform and encoding ids of Unicode subtables, in the order that shapers prefer them. The
 /// last is the Windows symbol encoding.
 const ENCODINGS: [[u8; 4]; 9] = [

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use read_fonts::types::Tag;
 
-use super::{Error, Limit, Reader, Result, Sfnt, cmap};
+use super::{Error, GSUB, Limit, Reader, Result, Sfnt, cmap};
 
 /// The tag of the table.
 pub(crate) const ICON_NAMES: Tag = Tag::new(b"iNam");
@@ -19,7 +19,6 @@ const VERSION: [u8; 2] = [0, 1];
 /// An icon that has no code point gets this plus its glyph id as its key, which is in plane 16.
 const FIRST_SPARE_KEY: u32 = 0x10_0000;
 
-const GSUB: Tag = Tag::new(b"GSUB");
 const LIGATURE_LOOKUP: usize = 4;
 const EXTENSION_LOOKUP: usize = 7;
 /// Offsets may overlap, so a small table can list a vast number of ligatures.

@@ -1,10 +1,11 @@
-//! Font containers, and the per-glyph data of the tables that glyph-keyed patches change.
+//! A font as a set of tables, and the per-glyph data of the tables that glyph-keyed patches change.
 //!
 //! Pages download this code, so it reads the few structures that it needs by hand.
 
 pub(crate) mod charstrings;
 pub(crate) mod cmap;
-mod container;
+#[cfg(feature = "encoder")]
+mod design_space;
 mod error;
 pub(crate) mod glyf;
 pub(crate) mod gvar;
@@ -22,10 +23,8 @@ mod sfnt;
 #[cfg(feature = "encoder")]
 pub(crate) mod svg;
 
-#[cfg(feature = "shaper")]
-pub(crate) use container::decode;
 #[cfg(feature = "encoder")]
-pub(crate) use container::face_count;
+pub use design_space::{AxisRange, DesignSpace};
 pub(crate) use error::{Error, Limit, Result, joined};
 pub(crate) use pieces::Pieces;
 pub(crate) use range_set::RangeSet;
@@ -36,10 +35,17 @@ use read_fonts::types::Tag;
 
 pub(crate) const CFF: Tag = Tag::new(b"CFF ");
 pub(crate) const CFF2: Tag = Tag::new(b"CFF2");
+pub(crate) const CMAP: Tag = Tag::new(b"cmap");
+#[cfg(any(feature = "encoder", feature = "wasm"))]
+pub(crate) const FVAR: Tag = Tag::new(b"fvar");
 pub(crate) const GLYF: Tag = Tag::new(b"glyf");
+pub(crate) const GSUB: Tag = Tag::new(b"GSUB");
 pub(crate) const GVAR: Tag = Tag::new(b"gvar");
 pub(crate) const HEAD: Tag = Tag::new(b"head");
 pub(crate) const LOCA: Tag = Tag::new(b"loca");
+pub(crate) const MAXP: Tag = Tag::new(b"maxp");
+#[cfg(feature = "encoder")]
+pub(crate) const VARC: Tag = Tag::new(b"VARC");
 
 /// The largest collections in use hold about 160 MB.
 pub(crate) const MAX_FILE_SIZE: Limit = Limit::new(256 << 20, "bytes in a file");

@@ -4,14 +4,13 @@
 
 use read_fonts::types::Tag;
 
-use super::{Error, HEAD, Limit, MAX_DECODED_SIZE, Pieces, Reader, Result, push_uint};
+use super::{Error, HEAD, Limit, MAX_DECODED_SIZE, MAXP, Pieces, Reader, Result, push_uint};
 
 const MAX_TABLES: Limit = Limit::new(1024, "tables in a font");
 
 const VERSIONS: [&[u8; 4]; 3] = [b"\0\x01\0\0", b"OTTO", b"true"];
 const HEADER_SIZE: usize = 12;
 const RECORD_SIZE: usize = 16;
-const MAXP: Tag = Tag::new(b"maxp");
 const MAXP_GLYPH_COUNT: usize = 4;
 const HEAD_CHECKSUM_ADJUSTMENT: std::ops::Range<usize> = 8..12;
 const FILE_CHECKSUM: u32 = 0xB1B0_AFBA;
@@ -51,7 +50,7 @@ impl Sfnt {
     }
 
     /// Reads the font whose table directory is at an offset, as in a collection.
-    pub(super) fn parse_at(file: &[u8], offset: usize) -> Result<Self> {
+    pub fn parse_at(file: &[u8], offset: usize) -> Result<Self> {
         let mut directory = Reader::new(file, "the font").at(offset);
         let mut font = Self::with_version(directory.u32().unwrap_or_default())?;
         let count = directory.size(2)?;

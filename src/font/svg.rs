@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 use std::io::Read;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use flate2::read::GzDecoder;
 use read_fonts::types::Tag;
@@ -17,16 +17,20 @@ const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 /// A table's documents, each once, in the order of their first glyphs.
 pub(crate) struct SvgTable<'a> {
     pub documents: Vec<&'a [u8]>,
-    /// Ranges of glyphs, each with the index of its document.
-    pub records: Vec<(RangeInclusive<u32>, usize)>,
+    /// Where in the table each of them is.
+    pub places: Vec<Range<usize>>,
+    pub records: Records,
 }
+
+/// Ranges of glyphs, each with the index of its document.
+pub(crate) type Records = Vec<(RangeInclusive<u32>, usize)>;
 
 impl<'a> SvgTable<'a> {
     pub fn read(table: &'a [u8]) -> Result<Self> {
         let table = Reader::new(table, "the 'SVG ' table");
         let start = table.at(2).size(4)?;
         let mut list = table.at(start);
-        let (mut documents, mut records) = (Vec::new(), Vec::new());
+        let (mut documents, mut places, mut records) = (Vec::new(), Vec::new(), Vec::new());
         let mut indices = std::collections::HashMap::new();
         let mut total = 0usize;
         for _ in 0..list.size(2)? {
@@ -37,19 +41,25 @@ impl<'a> SvgTable<'a> {
                 // Documents may overlap, so a small table can hold a vast amount of text.
                 total = total.saturating_add(length);
                 MAX_DECODED_SIZE.check(total)?;
-                documents.push(table.at(start.saturating_add(offset)).bytes(length)?);
+                let place = start.saturating_add(offset);
+                documents.push(table.at(place).bytes(length)?);
+                places.push(place..place + length);
             }
             records.push((glyphs, index));
         }
-        Ok(Self { documents, records })
+        Ok(Self {
+            documents,
+            places,
+            records,
+        })
     }
+}
 
-    /// The index of the document that draws a glyph.
-    pub fn document_of(&self, glyph: u32) -> Option<usize> {
-        let place = (self.records).partition_point(|(glyphs, _)| *glyphs.end() < glyph);
-        let (glyphs, index) = self.records.get(place)?;
-        glyphs.contains(&glyph).then_some(*index)
-    }
+/// The index of the document that draws a glyph.
+pub(crate) fn document_of(records: &Records, glyph: u32) -> Option<usize> {
+    let place = records.partition_point(|(glyphs, _)| *glyphs.end() < glyph);
+    let (glyphs, index) = records.get(place)?;
+    glyphs.contains(&glyph).then_some(*index)
 }
 
 /// A document's text, unless it is damaged, is not UTF-8 or inflates to over `max_length` bytes.

@@ -62,10 +62,14 @@ pub(super) fn compress_here(data: &[u8], dictionary: &[u8], quality: u32) -> Vec
     stream
 }
 
+pub(crate) fn total_size(parts: &[&[u8]]) -> usize {
+    parts.iter().map(|part| part.len()).sum()
+}
+
 /// Compresses the parts of a font as one stream, in which each large part has prefix codes of its
 /// own. Left alone, the encoder mixes unlike tables in one set of codes, which costs up to 3% more.
 pub(crate) fn compress_parts(parts: &[&[u8]], quality: u32) -> Vec<u8> {
-    let size = parts.iter().map(|part| part.len()).sum();
+    let size = total_size(parts);
     let params = BrotliEncoderParams {
         // The encoder would take outlines for text, since most of their bytes are below 128.
         mode: BrotliEncoderMode::BROTLI_FORCE_SIGNED_PRIOR,

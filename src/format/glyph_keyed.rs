@@ -29,6 +29,8 @@ pub(crate) struct GlyphKeyedPatch {
 impl GlyphKeyedPatch {
     /// The first bytes of the file.
     pub const TAG: Tag = Tag::new(b"ifgk");
+    /// Where the file has its compatibility id.
+    pub const ID_OFFSET: usize = 9;
 
     /// The bytes of the file before its stream.
     #[cfg(feature = "encoder")]

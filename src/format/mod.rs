@@ -15,7 +15,7 @@ mod tests;
 pub(crate) mod url_template;
 
 #[cfg(feature = "encoder")]
-pub(crate) use compress::{FOR_GLYPHS, compress, compress_parts};
+pub(crate) use compress::{FOR_GLYPHS, compress, compress_parts, total_size};
 pub(crate) use glyph_keyed::GlyphKeyedPatch;
 #[cfg(feature = "encoder")]
 pub(crate) use patch_map::SetStyle;

@@ -44,6 +44,8 @@ pub(crate) enum TableAction {
 impl<'a> TableKeyedPatch<'a> {
     /// The first bytes of the file.
     pub const TAG: Tag = Tag::new(b"iftk");
+    /// Where the file has its compatibility id.
+    pub const ID_OFFSET: usize = 8;
 
     pub fn read(file: &'a [u8]) -> Result<Self> {
         let mut header = open_patch(file, Self::TAG, "a table-keyed patch")?;

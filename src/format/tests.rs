@@ -128,12 +128,9 @@ fn patch_maps_round_trip() {
         );
         let mut font = Sfnt::new(0x1_0000);
         font.insert(IFT, bytes);
-        let font = font.to_bytes();
-        let theirs = incremental_font_transfer::patchmap::PatchMap::new(
-            &read_fonts::FontRef::new(&font).unwrap(),
-        );
-        let everything = incremental_font_transfer::patchmap::SubsetDefinition::all();
-        let theirs = theirs.unwrap().intersecting_patches(&everything).unwrap();
+        let everything = fontations::patchmap::SubsetDefinition::all();
+        let theirs = fontations::patch_map(&font.to_bytes());
+        let theirs = theirs.intersecting_patches(&everything).unwrap();
         let urls = map
             .entries
             .iter()

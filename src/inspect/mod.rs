@@ -23,6 +23,7 @@ pub use report::{
 #[cfg(feature = "wasm-full")]
 pub(crate) use summary::describe;
 
+use crate::container;
 use crate::font::{self, Sfnt};
 use crate::format::{CompatibilityId, GlyphKeyedPatch, IFT, TableAction, TableKeyedPatch};
 
@@ -88,7 +89,7 @@ pub(crate) fn patch_urls(
 }
 
 fn open(font: &[u8]) -> Result<Sfnt, Error> {
-    let initial = Sfnt::parse(&font::decode(font, 0)?)?;
+    let initial = Sfnt::parse(&container::decode(font, 0)?)?;
     match initial.get(IFT) {
         Some(_) => Ok(initial),
         None => Err(Error::NotIncremental),

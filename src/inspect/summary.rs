@@ -12,7 +12,7 @@ use crate::format::DEFAULT_FEATURES;
 /// One face of any font file as a plain font, its summary, and whether it is incremental.
 #[cfg(feature = "wasm-full")]
 pub(crate) fn describe(file: &[u8], face: u32) -> Result<(Vec<u8>, FontSummary, bool), Error> {
-    let sfnt = Sfnt::decode(file, face)?;
+    let sfnt = crate::container::open(file, face)?;
     let is_incremental = sfnt.get(crate::format::IFT).is_some();
     Ok((sfnt.to_bytes(), summarise(&sfnt)?, is_incremental))
 }

@@ -10,8 +10,7 @@ use read_fonts::{FontRef, TableProvider};
 
 use super::{Axes, Error, Extent, Fault, cff, glyf, gvar, inference};
 use crate::font::glyf::Glyf;
-use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA, MAX_DECODED_SIZE};
-use crate::plan::DesignSpace;
+use crate::font::{self, CFF, CFF2, DesignSpace, GLYF, GVAR, LOCA, MAX_DECODED_SIZE};
 use crate::work::WorkCounter;
 
 /// The outlines of a font, ready to have tables of some glyphs written many times over.

@@ -10,7 +10,7 @@ use read_fonts::tables::variations::{DeltaSetIndex, ItemVariationStore, RegionAx
 use read_fonts::types::{F2Dot14, Fixed};
 use read_fonts::{FontData, FontRead, FontRef, ReadError, TableProvider, TopLevelTable};
 
-use crate::plan::{AxisRange, DesignSpace};
+use crate::font::{AxisRange, DesignSpace};
 
 /// The lowest and highest coordinate on an axis.
 type Span = (F2Dot14, F2Dot14);

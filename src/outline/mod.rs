@@ -20,8 +20,7 @@ use read_fonts::collections::IntSet;
 use read_fonts::types::{GlyphId, Tag};
 use read_fonts::{FontRef, ReadError, TableProvider};
 
-use crate::font::{self, CFF, CFF2, GLYF, GVAR, LOCA};
-use crate::plan::DesignSpace;
+use crate::font::{self, CFF, CFF2, DesignSpace, GLYF, GVAR, LOCA, MAXP, VARC};
 use cff::Cff;
 pub(crate) use cff::read_integer;
 pub(crate) use excerpts::Excerpts;
@@ -33,9 +32,6 @@ pub(crate) use stand_ins::{stem_characters, zone_characters};
 
 /// The tables that [`Outlines::tables`] writes.
 pub(crate) const TABLES: [Tag; 5] = [CFF, CFF2, GLYF, GVAR, LOCA];
-
-const MAXP: Tag = Tag::new(b"maxp");
-const VARC: Tag = Tag::new(b"VARC");
 
 /// A table that cannot be cut into glyphs.
 #[derive(Debug, thiserror::Error)]
@@ -91,6 +87,24 @@ pub(crate) struct OutlineTables {
     pub cff2_charstrings_offset: Option<u32>,
     /// Whether loca has 32-bit offsets, which head must say too.
     pub long_loca: bool,
+}
+
+impl OutlineTables {
+    /// Makes the tables fit for WOFF2's glyf transform.
+    ///
+    /// Each decoder pads and packs transformed glyphs in its own way, which can overflow a short
+    /// `loca`. A long one costs nothing, since the transform leaves it out.
+    pub fn lengthen_loca(&mut self) {
+        if let Some(loca) = self.tables.get_mut(&LOCA).filter(|_| !self.long_loca) {
+            let halves = loca
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&half| u32::from(u16::from_be_bytes(half)));
+            *loca = halves.flat_map(|half| (2 * half).to_be_bytes()).collect();
+            self.long_loca = true;
+        }
+    }
 }
 
 impl Outlines {

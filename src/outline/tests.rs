@@ -13,8 +13,7 @@ use super::inference::{Contours, thin_glyph};
 use super::{Axes, Outlines, extremes, tuples};
 use crate::font::glyf::{Glyf, HEAD_LOCA_FORMAT};
 use crate::font::gvar::Gvar;
-use crate::font::{CFF, CFF2, GLYF, GVAR, HEAD, LOCA, Sfnt};
-use crate::plan::{AxisRange, DesignSpace};
+use crate::font::{AxisRange, CFF, CFF2, DesignSpace, GLYF, GVAR, HEAD, LOCA, Sfnt};
 
 type Position = Vec<(String, f32)>;
 

@@ -17,6 +17,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use check::tag;
 pub use error::Error;
 
+pub use crate::font::{AxisRange, DesignSpace};
+
 /// A feature that no page asks for. Only full expansion matches it, so our plans put behind it the
 /// glyphs that no text reaches and the tables that no browser uses.
 pub(crate) const EXPANSION_FEATURE: &str = "zzzz";
@@ -139,18 +141,4 @@ impl ActivationCondition {
             activated_patch,
         }
     }
-}
-
-/// A range for each axis, by tag.
-pub type DesignSpace = BTreeMap<String, AxisRange>;
-
-/// An inclusive range on an axis, in user coordinates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
-#[serde(deny_unknown_fields)]
-pub struct AxisRange {
-    /// The lowest value.
-    pub start: f32,
-    /// The highest value.
-    pub end: f32,
 }

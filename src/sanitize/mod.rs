@@ -25,6 +25,7 @@ use std::fmt;
 use read_fonts::types::Tag;
 
 use self::table::{Facts, Mended, Place, Table};
+use crate::container;
 use crate::font::{self, CFF, CFF2, GLYF, Sfnt};
 
 /// What browsers do with a table that breaks a rule.
@@ -138,7 +139,7 @@ pub(crate) struct Opened {
 
 /// Reads one face of any font file. It mends the font if browsers would refuse it, or else fails.
 pub(crate) fn open(file: &[u8], face: u32) -> Result<Opened, Error> {
-    let mut font = Sfnt::decode(file, face)?;
+    let mut font = container::open(file, face)?;
     let mut verdict = Verdict::default();
     verdict.judge(&mut font).map_err(Error::Refused)?;
     let mended = verdict.mended.iter().map(|(fault, remedy)| {
@@ -150,7 +151,11 @@ pub(crate) fn open(file: &[u8], face: u32) -> Result<Opened, Error> {
     Ok(Opened {
         warnings: mended.chain(discarded).collect(),
         bytes: font.to_bytes(),
-        unmended: (verdict.mended.first().map(|_| font::decode(file, face))).transpose()?,
+        unmended: (verdict
+            .mended
+            .first()
+            .map(|_| container::decode(file, face)))
+        .transpose()?,
     })
 }
 

@@ -12,13 +12,13 @@ use read_fonts::types::Tag;
 use serde::{Deserialize, Serialize};
 use skrifa::MetadataProvider;
 use skrifa::attribute::Style;
-use skrifa::string::StringId;
 
 use super::frequency::{background_rate, presence};
 use super::icons::Icons;
 use super::language::{Readers, readers};
 use super::{Corpus, UnknownLanguage, emoji, site};
 use crate::depend::Graph;
+use crate::font::names;
 
 /// Page lengths over the mean, at evenly spaced quantiles of the distribution behind [`presence`].
 const PAGE_LENGTHS: [f32; 8] = [0.2, 0.41, 0.58, 0.75, 0.94, 1.18, 1.53, 2.41];
@@ -59,14 +59,7 @@ impl TextLength {
             400f32.max(axis.min_value()).min(axis.max_value())
         });
         // A family's only face may have any weight, as in a display font, and is still called this.
-        let styles = [
-            StringId::TYPOGRAPHIC_SUBFAMILY_NAME,
-            StringId::SUBFAMILY_NAME,
-        ];
-        let style = styles
-            .into_iter()
-            .find_map(|id| font.localized_strings(id).english_or_first());
-        let is_called_regular = style.is_some_and(|name| name.chars().eq("Regular".chars()));
+        let is_called_regular = names::style(font).is_some_and(|name| name == "Regular");
         let is_regular = is_called_regular || REGULAR_WEIGHTS.contains(&weight);
         match attributes.style == Style::Normal && is_regular {
             true => Self::Long,

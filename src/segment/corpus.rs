@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::page::document::{Document, Syntax};
 
 /// The largest page, in bytes.
-pub(crate) const MAX_PAGE_SIZE: usize = 64 << 20;
+const MAX_PAGE_SIZE: usize = 64 << 20;
 
 const HTML: &[&str] = &[
     "html", "htm", "shtml", "php", "vue", "astro", "svelte", "njk", "liquid", "erb", "hbs",
@@ -16,7 +16,7 @@ const TEXT: &[&str] = &[
     "md", "markdown", "mdx", "txt", "text", "rst", "adoc", "org", "csv", "tsv",
 ];
 
-pub(crate) const ENDINGS: [&[&str]; 3] = [HTML, XML, TEXT];
+const ENDINGS: [&[&str]; 3] = [HTML, XML, TEXT];
 
 /// A file that should be a page cannot be read as one.
 #[derive(Debug, thiserror::Error)]

@@ -13,7 +13,7 @@ mod audience;
 mod autohint;
 mod axes;
 mod color_steps;
-pub(crate) mod corpus;
+mod corpus;
 mod draft;
 mod emoji;
 mod frequency;

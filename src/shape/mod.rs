@@ -72,7 +72,7 @@ pub fn outlines(font: &[u8], glyphs: &[u32], options: &Options) -> Result<Vec<Ou
 }
 
 fn decode(font: &[u8], face: u32) -> Result<Vec<u8>, Error> {
-    crate::font::decode(font, face).map_err(font_error)
+    crate::container::decode(font, face).map_err(font_error)
 }
 
 fn font_error(error: impl ToString) -> Error {

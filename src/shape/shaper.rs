@@ -21,7 +21,7 @@ pub(crate) struct Shaper {
 }
 
 impl Shaper {
-    /// Takes a plain sfnt, as `font::decode` returns.
+    /// Takes a plain sfnt, as `container::decode` returns.
     pub fn new(sfnt: impl Into<Arc<Vec<u8>>>) -> Result<Self, Error> {
         let sfnt = sfnt.into();
         let tables = FontRef::new(&sfnt).map_err(font_error)?;

@@ -21,10 +21,9 @@ use skrifa::outline::pen::{ControlBoundsPen, PathStyle};
 use super::groups::is_trimmed_punctuation;
 use crate::cut::Selection;
 use crate::depend::Graph;
-use crate::font::GLYF;
+use crate::font::{DesignSpace, GLYF};
 use crate::layout::consulted::{self, FOR_TRIMMING};
 use crate::outline::{stem_characters, zone_characters};
-use crate::plan::DesignSpace;
 
 /// Blink draws a hyphen and an ellipsis with these if the first font has them, and else with ASCII.
 const FOR_BREAKS: [char; 2] = ['\u{2010}', '…'];

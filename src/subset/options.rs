@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::groups::is_invisible;
 use super::measured::VERTICAL_FEATURES;
 use super::{Error, Format, Selection, Subsetter};
-use crate::plan::{AxisRange, DesignSpace};
+use crate::font::{AxisRange, DesignSpace};
 
 /// How many of the missing characters a warning shows.
 const SHOWN_CHARACTERS: usize = 10;

@@ -6,8 +6,7 @@ use std::ops::RangeInclusive;
 use read_fonts::types::Tag;
 use serde::{Deserialize, Serialize};
 
-use crate::font::Sfnt;
-use crate::plan::{AxisRange, DesignSpace};
+use crate::font::{AxisRange, DesignSpace, Sfnt};
 use crate::woff2;
 
 /// Qualities of Brotli.

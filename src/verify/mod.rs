@@ -44,7 +44,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::client::{self, IncrementalFont, SubsetDefinition};
-use crate::font::{self, Sfnt};
+use crate::container;
+use crate::font::Sfnt;
 use crate::layout::complex_chain;
 use crate::sanitize;
 use patches::Patches;
@@ -145,7 +146,7 @@ fn prepare(
 ) -> Result<(Encoding, Vec<probe::Probe>), Error> {
     // Encoders mend a source that browsers would refuse, so it is compared as ours would mend it.
     let source = (sanitize::open(source, face).map(|opened| opened.bytes))
-        .or_else(|_| font::decode(source, face))
+        .or_else(|_| container::decode(source, face))
         .map_err(|error| Error::Source(error.to_string()))?;
     let source = Face::new(source).map_err(Error::Source)?;
     let initial =

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use read_fonts::FontRef;
 use xmlparser::{ElementEnd, Token, Tokenizer};
 
-use crate::font::svg::{self, SVG, SvgTable, references};
+use crate::font::svg::{self, Records, SVG, SvgTable, references};
 
 /// A document that inflates to more than this is compared by its bytes.
 const MAX_DOCUMENT_BYTES: usize = 128 << 20;
@@ -26,6 +26,8 @@ type Kept = (HashMap<usize, Vec<(Box<[u8]>, Document)>>, usize);
 /// The documents of one font that have been asked for.
 #[derive(Default)]
 pub(super) struct SvgGlyphs {
+    /// The table's records, if it can be read, and where in the table each document is.
+    table: OnceLock<Option<(Records, Vec<Range<usize>>)>>,
     by_index: Mutex<HashMap<usize, Document>>,
     /// Also those of the fonts that are compared with this one, since most share theirs.
     kept: Mutex<Kept>,
@@ -34,9 +36,11 @@ pub(super) struct SvgGlyphs {
 impl SvgGlyphs {
     /// Gives `None` for a glyph that has no document. `source` keeps what is read.
     pub fn digest(&self, font: &FontRef, glyph: u32, source: &Self) -> Option<u64> {
-        let table = SvgTable::read(font.table_data(SVG)?.as_bytes()).ok()?;
-        let index = table.document_of(glyph)?;
-        let bytes = table.documents[index];
+        let data = font.table_data(SVG)?.as_bytes();
+        let read_table = || SvgTable::read(data).ok().map(|it| (it.records, it.places));
+        let (records, places) = self.table.get_or_init(read_table).as_ref()?;
+        let index = svg::document_of(records, glyph)?;
+        let bytes = &data[places[index].clone()];
         let mut known = self.by_index.lock().unwrap_or_else(PoisonError::into_inner);
         let document = Arc::clone(known.entry(index).or_insert_with(|| source.keep(bytes)));
         drop(known);

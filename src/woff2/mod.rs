@@ -8,7 +8,7 @@ mod write;
 
 pub(crate) use read::Woff2;
 #[cfg(feature = "encoder")]
-pub(crate) use write::{lengthen_loca, prepare_head, usual_size, write, write_ordinary};
+pub(crate) use write::{prepare_head, usual_size, write, write_ordinary};
 
 /// The tags that a directory entry names by number.
 const KNOWN_TAGS: &[u8] = b"cmapheadhheahmtxmaxpnameOS/2postcvt fpgmglyflocaprepCFF VORG\

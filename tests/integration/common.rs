@@ -2,7 +2,6 @@
 
 #[path = "../needs/src/find.rs"]
 mod find;
-mod fontations;
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;

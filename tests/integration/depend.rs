@@ -262,8 +262,18 @@ fn color_cycles_are_reported_and_self_references_dropped() {
 #[test]
 fn apple_tables_reach_what_they_substitute() {
     use data::morx::*;
-    // Swaps, contextual swaps, ligatures and insertions.
-    for font in [ONE, EIGHTEEN, THIRTY_FOUR, FORTY_ONE] {
+    // This font inserts glyphs without end, so HarfBuzz and harfrust both give up on the text.
+    let endless = iftkit::shape::shape(THIRTY_FOUR, "ha", &Default::default());
+    assert!(matches!(endless, Err(iftkit::shape::Error::Limit(_))));
+    let closure = Graph::new(THIRTY_FOUR, 0).unwrap().closure("a", &[]);
+    let closure = closure.unwrap().glyphs;
+    assert!(
+        closure.len() > 3,
+        "more than .notdef, the space and a: {closure:?}"
+    );
+
+    // Swaps, contextual swaps and ligatures.
+    for font in [ONE, EIGHTEEN, FORTY_ONE] {
         let graph = Graph::new(font, 0).unwrap();
         assert_eq!(graph.warnings(), [""; 0]);
         assert!(graph.edges().any(|edge| edge.rule == Rule::Morx));

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
 
+use fontations::patchmap::SubsetDefinition;
 use iftkit::encode;
 use iftkit::verify::{self, verify};
-use incremental_font_transfer::patchmap::SubsetDefinition;
 
 use crate::common::{fontations_extend, fontations_target, ots, package, sfnt, system_font};
 

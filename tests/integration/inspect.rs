@@ -4,10 +4,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
+use fontations::patchmap::SubsetDefinition;
 use iftkit::inspect::{self, Inspection};
 use iftkit::plan::Plan;
-use incremental_font_transfer::patchmap::{PatchMap, SubsetDefinition};
-use read_fonts::FontRef;
 
 use crate::common::{fails, files_under, initial_font, package, sfnt, shared, succeeds};
 
@@ -87,7 +86,7 @@ fn robotos_graph_has_every_combination_of_its_six_segments() {
     }
 
     let initial = sfnt(&fs::read(initial_font(&folder)).unwrap());
-    let map = PatchMap::new(&FontRef::new(&initial).unwrap()).unwrap();
+    let map = fontations::patch_map(&initial);
     let listed = map.intersecting_patches(&SubsetDefinition::all()).unwrap();
     let listed: BTreeSet<_> = listed.iter().map(|it| it.url().as_str()).collect();
     let first_jumps = jumps

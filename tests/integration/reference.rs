@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::fs;
 
+use fontations::patchmap;
 use iftkit::client::{IncrementalFont, SubsetDefinition};
-use incremental_font_transfer::patchmap;
 
 use crate::common::{
     files_under, fontations_extend, fontations_target, initial_font, ots, shared, tables,

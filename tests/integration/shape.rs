@@ -6,6 +6,7 @@ use iftkit::shape::{Behaviour, Direction, Engine, Error, Options, shape};
 use serde_json::{Value, json};
 
 use crate::common::{fails, iftkit, package, shared, succeeds};
+use crate::depend_shaping::font_of;
 use crate::shape_fonts::*;
 
 const LATIN: &[&str] = &[
@@ -129,7 +130,10 @@ fn engines_agree_at_axis_positions() {
     for outlines in ["otf", "ttf"] {
         let font = font(&format!("source-sans/VF/SourceSans3VF-Upright.{outlines}"));
         let at = |weight: f32| options(|it| it.axes = [("wght".into(), weight)].into());
-        for (text, weight) in LATIN.iter().flat_map(|text| [(text, 333.0), (text, 900.0)]) {
+        for (text, weight) in LATIN
+            .iter()
+            .flat_map(|text| [300.0, 333.0, 900.0].map(|it| (text, it)))
+        {
             assert_agree(&font, text, &at(weight));
         }
         let [light, black] = [333.0, 900.0].map(|weight| {
@@ -143,6 +147,13 @@ fn engines_agree_at_axis_positions() {
 }
 
 #[test]
+fn the_parts_of_a_character_that_the_font_lacks_are_composed_again() {
+    let font = font_of("aâ\u{302}\u{323}".chars());
+    assert_agree(&font, "ậ", &Options::default());
+    assert_eq!(trace(&font, "ậ").glyphs.len(), 2);
+}
+
+#[test]
 fn engines_agree_with_only_a_kern_table() {
     let roboto = font(ROBOTO);
     let [a, v] = [0, 1].map(|at| trace(&roboto, "AV").glyphs[at].glyph as u16);
@@ -151,7 +162,8 @@ fn engines_agree_with_only_a_kern_table() {
         let legacy = with_tables(&roboto, &[("GPOS", &[]), (gdef, &[]), ("kern", &kern)]);
         assert_eq!(trace(&legacy, "AV").glyphs[1].x_offset, -75);
         for direction in [Direction::Ltr, Direction::Rtl] {
-            for text in LATIN {
+            // The kerning moves the V, and its mark with it.
+            for text in LATIN.iter().chain(&["AV\u{301}"]) {
                 assert_agree(&legacy, text, &options(|it| it.direction = Some(direction)));
             }
         }

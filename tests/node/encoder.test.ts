@@ -45,6 +45,14 @@ test("a plan compiles the same as an object and as text", async () => {
   }
 });
 
+test("the language is one tag or a list", async () => {
+  const audiences = async (language) => (await encoder.encode(font, { language })).report.languages;
+  assert.deepEqual(await audiences("ru"), ["ru"]);
+  assert.deepEqual(await audiences(["ru", "el"]), ["ru", "el"]);
+  await assert.rejects(audiences(7), /must be a tag such as "ja", or a list/);
+  await assert.rejects(encoder.encode(font, { languages: ["ru"] }), /`languages`.*`language`/);
+});
+
 test("a corpus changes the plan", async () => {
   const corpus = [1, 2, 3].map((page) => ({ path: `${page}.html`, bytes: "<p>ѣѳѵ ΐΰ</p>" }));
   assert.notDeepEqual(await encoder.plan(font, { corpus }), plan);

@@ -116,6 +116,16 @@ test("a second build encodes nothing, until the font, an option or the corpus ch
   );
 });
 
+test("a corpus leaves out the build's output, hidden files and packages", async () => {
+  const root = site(undefined, { "a.md": "Жук" });
+  const options = { cacheDir: ".cache", corpus: [".", "a.md"], segmentSize: 4 };
+  await build(root, options);
+  writeFiles(root, { "dist/b.md": "Ω", ".drafts/c.md": "Ω", "node_modules/d/README.md": "Ω" });
+  assert.deepEqual(isEncoded(await build(root, options)), [false]);
+  writeFiles(root, { "deep/e.md": "Ω" });
+  assert.deepEqual(isEncoded(await build(root, options)), [true]);
+});
+
 test("the cache mends a damaged entry, and drops only its own old ones", async () => {
   const root = site(undefined, { [`c/${"0".repeat(32)}/x`]: "old", "c/mine/x": "the user's" });
   for (const name of readdirSync(join(root, "c"))) utimesSync(join(root, "c", name), 0, 0);

@@ -333,13 +333,10 @@ name?: string,
  */
 family?: string,
 /**
- * The main audience as a BCP 47 tag, such as `ja` or `zh-Hant`. By default, a guess.
+ * The main audience as a BCP 47 tag, such as `ja` or `zh-Hant`, or a list of tags. By default,
+ * a guess.
  */
-language?: string,
-/**
- * More main audiences. They and `language` each get an equal share of the expected visits.
- */
-languages: Array<string>,
+language?: string | string[],
 /**
  * How much text the face sets. By default long for a regular face, and short for the others.
  */
@@ -409,11 +406,7 @@ export type EncodeReport = {
  */
 family: string,
 /**
- * The main audience as a BCP 47 tag, or none for a font that serves many languages alike.
- */
-language: string | null,
-/**
- * Every main audience, that one first.
+ * The main audiences as BCP 47 tags. A font that serves many languages alike has none.
  */
 languages: Array<string>,
 /**
@@ -1330,7 +1323,3 @@ bytes: number,
  * The number of files.
  */
 requests: number, };
-
-/** The limit on a page of a corpus, and how the names of such pages end. */
-export const MAX_PAGE_SIZE = 67108864;
-export const PAGE_ENDINGS = ["html", "htm", "shtml", "php", "vue", "astro", "svelte", "njk", "liquid", "erb", "hbs", "xhtml", "xht", "xml", "md", "markdown", "mdx", "txt", "text", "rst", "adoc", "org", "csv", "tsv"];

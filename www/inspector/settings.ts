@@ -2,11 +2,12 @@
 
 import type { EncodeOptions } from "../encoder/index.ts";
 
-type Plain = "family" | "language" | "textLength" | "commonText" | "mode" | "usePrefetchLists";
+type Plain = "family" | "textLength" | "commonText" | "mode" | "usePrefetchLists";
 export type Numeric = "jumpAhead" | "segmentSize" | "maxPatches" | "minGroupSize";
 
 /** What the user can choose about an encoding. What is absent is left to the encoder. */
 export interface Settings extends Pick<EncodeOptions, Plain | Numeric> {
+  language?: string;
   siteFiles?: File[];
   plan?: File;
 }

@@ -1,47 +1,30 @@
 // Reads the pages that the `corpus` option names.
 
-import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { extname, join, relative, resolve } from "node:path";
-import { MAX_PAGE_SIZE, PAGE_ENDINGS } from "../encoder/types.ts";
+import { existsSync, readFileSync } from "node:fs";
+import { relative, resolve } from "node:path";
+import { runCommand } from "./command.ts";
 import type { File } from "./files.ts";
 import type { FontOptions } from "./options.ts";
 
-/** The encoder would pass over the others. Not reading them keeps a change to one from encoding anew. */
-function isWorthReading(path: string, size: number): boolean {
-  const ending = extname(path).slice(1).toLowerCase();
-  return ending ? PAGE_ENDINGS.includes(ending) : size <= MAX_PAGE_SIZE;
-}
-
-/** `seen` stops links from leading in circles. */
-function* pagesUnder(path: string, seen: Set<string>): Generator<string> {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats || seen.has(realpathSync(path))) return;
-  seen.add(realpathSync(path));
-  if (stats.isFile() && isWorthReading(path, stats.size)) yield path;
-  if (!stats.isDirectory()) return;
-  for (const name of readdirSync(path).sort()) {
-    if (!name.startsWith(".") && name !== "node_modules") yield* pagesUnder(join(path, name), seen);
-  }
+/** The files that the command would read. A change to any other causes no new encoding. */
+function pagesUnder(paths: string[], root: string, outDir: string): File[] {
+  if (paths.length === 0) return [];
+  const missing = paths.find((path) => !existsSync(path));
+  if (missing) throw new Error(`the corpus ${missing} does not exist`);
+  const pages = runCommand(["list-corpus", `--except=${outDir}`, ...paths]) as string[];
+  return pages.map((path) => ({ path: relative(root, path), bytes: readFileSync(path) }));
 }
 
 /** The pages of a corpus. The build's own output is never among them. */
 export function readCorpus(corpus: FontOptions["corpus"], root: string, outDir: string): File[] {
-  const pages = [corpus ?? []].flat().flatMap((item): File[] => {
-    if (typeof item !== "string") {
-      const { path, bytes } = item;
-      return [
-        { path, bytes: typeof bytes === "string" ? Buffer.from(bytes) : new Uint8Array(bytes) },
-      ];
-    }
-    const start = resolve(root, item);
-    if (!statSync(start, { throwIfNoEntry: false })) {
-      throw new Error(`the corpus ${start} does not exist`);
-    }
-    const hasOutput = start !== outDir && statSync(outDir, { throwIfNoEntry: false });
-    const paths = [...pagesUnder(start, new Set(hasOutput ? [realpathSync(outDir)] : []))];
-    if (paths.length === 0)
-      throw new Error(`the corpus ${start} has no page of HTML, Markdown or text`);
-    return paths.map((path) => ({ path: relative(root, path), bytes: readFileSync(path) }));
-  });
+  const items = [corpus ?? []].flat();
+  const paths = items.filter((it) => typeof it === "string").map((it) => resolve(root, it));
+  const given = items
+    .filter((it) => typeof it !== "string")
+    .map(({ path, bytes }) => ({
+      path,
+      bytes: typeof bytes === "string" ? Buffer.from(bytes) : new Uint8Array(bytes),
+    }));
+  const pages = [...pagesUnder(paths, root, outDir), ...given];
   return [...new Map(pages.map((page) => [page.path, page])).values()];
 }

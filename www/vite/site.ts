@@ -1,11 +1,11 @@
 // Runs `iftkit site` on the HTML that Vite or Astro has built, so that each page has fonts of its own.
 
-import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { Plugin, ResolvedConfig } from "vite";
+import { messageOf } from "../loader/error.ts";
 import type { BuildOf } from "./build.ts";
+import { runCommand } from "./command.ts";
 import { ASTRO, frameworkOf } from "./frameworks.ts";
 import type { Options } from "./options.ts";
 
@@ -17,24 +17,19 @@ interface Report {
 }
 
 function run({ base, logger }: ResolvedConfig, folder: string, { site }: Options): void {
-  const command = fileURLToPath(new URL("cli.js", import.meta.url));
   const flags = ["--json", "--after-bundler", `--base=${base.startsWith(".") ? "/" : base}`];
   if (typeof site === "object" && site.maxFiles) flags.push(`--max-files=${site.maxFiles}`);
-  const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    [command, "site", folder, ...flags],
-    {
-      encoding: "utf8",
-      maxBuffer: Infinity,
-    },
-  );
-  if (status !== 0) {
-    const cause = stderr.replace(/^error: /m, "").trim();
+  let report: Report;
+  try {
+    report = runCommand(["site", folder, ...flags]) as Report;
+  } catch (error) {
     // The pages are whole without this step.
-    logger.warn(`iftkit: pages get no fonts of their own, and keep the loader: ${cause}`);
+    logger.warn(
+      `iftkit: pages get no fonts of their own, and keep the loader: ${messageOf(error)}`,
+    );
     return;
   }
-  const { pages, firstPage, nextPage, warnings } = JSON.parse(stdout) as Report;
+  const { pages, firstPage, nextPage, warnings } = report;
   if (pages === 0) return;
   for (const warning of warnings) logger.warn(`iftkit: ${warning}`);
   const [first, next] = [firstPage, nextPage].map(({ bytes }) => (bytes / 1000).toFixed(1));

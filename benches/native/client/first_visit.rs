@@ -4,18 +4,14 @@
 //! Each run starts from the decoded initial font, takes patches from memory, and ends with the
 //! bytes of the extended font.
 
-#[path = "../../../tests/integration/common/fontations.rs"]
-mod fontations;
-
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::hint::black_box;
 
-use iftkit::client::{IncrementalFont, SubsetDefinition};
-use shared_brotli_patch_decoder::decode_error::DecodeError;
-use shared_brotli_patch_decoder::{BuiltInBrotliDecoder, SharedBrotliDecoder};
-
+use fontations::brotli::decode_error::DecodeError;
+use fontations::brotli::{BuiltInBrotliDecoder, SharedBrotliDecoder};
 use fontations::{fontations_extend, fontations_extend_with, fontations_target, sfnt};
+use iftkit::client::{IncrementalFont, SubsetDefinition};
 
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 /// The folder and initial font of an encoding, its pages, and the weight that they are set in.

@@ -9,6 +9,7 @@ use super::loader::Need;
 use super::report::{Problem, Report, Severity};
 use super::visit::Visit;
 use crate::client::{self, IncrementalFont, SubsetDefinition};
+use crate::container;
 use crate::font::{RangeSet, Sfnt, cmap};
 use crate::format::{GlyphKeyedPatch, TableKeyedPatch};
 use crate::page::{self, Font, Page};
@@ -128,7 +129,7 @@ impl Fonts {
         }
         let file = visit.obtain(&url, Want::at_once(Role::Font));
         let mapped = file.map(|file| {
-            let read = || cmap::codepoints(&Sfnt::decode(&file.bytes, 0)?, &|_| true);
+            let read = || cmap::codepoints(&container::open(&file.bytes, 0)?, &|_| true);
             &*self
                 .ordinary
                 .entry(url.clone())

@@ -1,13 +1,19 @@
 //! `fonts.css`, which has the rules of every encoding in a folder.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::earlier::Earlier;
 use crate::command::console::{self, Result};
 use crate::command::files;
 use crate::command::system::Kind;
-use crate::encode::family::{self, HEADING, STYLESHEET};
 
+/// The stylesheet that has the rules of every encoding in a folder.
+pub const STYLESHEET: &str = "fonts.css";
+/// Its first line, by which a later run knows that it may write over the file.
+const HEADING: &str = "/* iftkit encode rewrites this file from the stylesheets beside it. */";
+/// The descriptors by which a browser picks a face.
+const SELECTING: [&str; 4] = ["font-family", "font-style", "font-weight", "font-stretch"];
 /// How often the file is written before it is left to a run that keeps changing the folder.
 const MAX_WRITES: usize = 8;
 
@@ -49,14 +55,14 @@ pub fn update(folder: &Path, is_wanted: bool) -> Result<Combined> {
     }
     // Runs side by side each look again after writing, so the last to write has seen every font.
     for _ in 0..MAX_WRITES {
-        let (text, _) = family::combine(&sheets);
+        let (text, _) = combine(&sheets);
         if files::read(&path).is_ok_and(|old| old == text.as_bytes()) {
             break;
         }
         files::write_file(&path, text.as_bytes())?;
         sheets = stylesheets(folder);
     }
-    let (_, warnings) = family::combine(&sheets);
+    let (_, warnings) = combine(&sheets);
     for warning in &warnings {
         console::note(format_args!("warning: {warning}"));
     }
@@ -64,6 +70,28 @@ pub fn update(folder: &Path, is_wanted: bool) -> Result<Combined> {
         true => Combined::Usable,
         false => Combined::Ambiguous,
     })
+}
+
+/// The text of [`STYLESHEET`] and the warnings about it, given each encoding's name and stylesheet.
+pub fn combine(stylesheets: &[(String, String)]) -> (String, Vec<String>) {
+    let (mut all, mut warnings) = (format!("{HEADING}\n"), Vec::new());
+    let mut first_with = BTreeMap::new();
+    let in_order = BTreeMap::from_iter(stylesheets.iter().map(|(name, text)| (name, text)));
+    for (name, text) in in_order {
+        all += &format!("\n{}\n", text.trim());
+        let declared = |descriptor| {
+            let (_, rest) = text.split_once(descriptor)?;
+            Some(rest.split(';').next()?.to_lowercase())
+        };
+        let first = *first_with.entry(SELECTING.map(declared)).or_insert(name);
+        if first != name {
+            warnings.push(format!(
+                "{first} and {name} have the same family, style, weight and width, so a page \
+                 cannot choose between them in {STYLESHEET}; give one of them another family"
+            ));
+        }
+    }
+    (all, warnings)
 }
 
 /// The name and the stylesheet of each encoding.

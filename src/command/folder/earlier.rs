@@ -5,10 +5,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::identity::{InitialFont, PATCH_HEADER_BYTES};
 use crate::command::files::{self, listed};
 use crate::command::system::{self, Kind};
 use crate::encode::hashed;
-use crate::encode::identity::{InitialFont, PATCH_HEADER_BYTES};
 
 /// An initial font of ours at the top of a folder.
 pub struct Earlier {

@@ -7,6 +7,8 @@ mod changes;
 pub mod combined;
 mod earlier;
 mod history;
+pub mod identity;
+pub mod names;
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
@@ -14,13 +16,13 @@ use std::path::{Component, Path, PathBuf};
 use self::changes::Changes;
 use self::earlier::Earlier;
 use self::history::History;
+use self::identity::{Identity, is_our_patch};
+use self::names::Namer;
 use super::console::{self, Result};
 use super::files;
 use super::loader::{self, Loader};
 use super::system::{self, Kind};
 use crate::encode::Encoding;
-use crate::encode::family::Namer;
-use crate::encode::identity::{Identity, is_our_patch};
 
 /// How many earlier versions of each font, and of the loader, stay unless the user says otherwise.
 pub const KEEP: usize = 2;

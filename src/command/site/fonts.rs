@@ -13,6 +13,7 @@ use crate::client::IncrementalFont;
 use crate::command::console::Result;
 use crate::command::meter::Meter;
 use crate::command::planning;
+use crate::container;
 use crate::encode::{self, Options};
 use crate::page::{Page, features};
 use crate::segment::MIN_PATCH_CAP;
@@ -127,7 +128,7 @@ impl Fonts {
             let share = room.map(|room| 1 << (room / 2 / count).clamp(1, 1 << 20).ilog2());
             let options = Options {
                 face: font.face,
-                languages: languages.to_vec(),
+                language: Some(languages.to_vec().into()),
                 max_patches: share.map(|share: u32| share.max(MIN_PATCH_CAP)),
                 ..Options::default()
             };
@@ -208,7 +209,7 @@ fn words_for(tag: &[u8; 4]) -> Vec<String> {
 
 /// The face of a collection that a URL's fragment names, by its family and style.
 fn face(file: &[u8], url: &Url) -> Result<u32> {
-    let count = crate::font::face_count(file).unwrap_or(1);
+    let count = container::face_count(file).unwrap_or(1);
     let Some(fragment) = url.fragment().filter(|_| count > 1) else {
         return Ok(0);
     };

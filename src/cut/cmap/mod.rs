@@ -17,10 +17,8 @@ use read_fonts::{FontRef, TableProvider};
 use unicode_normalization::char::decompose_canonical;
 
 use super::{Attempt, Part, Request};
-use crate::font::{Limit, push_uint};
+use crate::font::{CMAP, Limit, push_uint};
 use subtable::{Mapping, Sequences};
-
-pub(super) const CMAP: Tag = Tag::new(b"cmap");
 
 const MAX_MAPPINGS: Limit = Limit::new(1 << 21, "mappings in a cmap subtable");
 const LAST_BMP: u32 = 0xFFFF;

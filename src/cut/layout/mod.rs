@@ -18,7 +18,7 @@ use skera::SubsetFlags;
 
 use super::library::Input;
 use super::{Attempt, Part, Request, set_u16, store, table, whole};
-use crate::font::Reader;
+use crate::font::{GSUB, Reader};
 use crate::outline::Extent;
 use lists::Lists;
 use lookups::Lookups;
@@ -26,7 +26,6 @@ use positions::Positions;
 
 const GDEF: Tag = Tag::new(b"GDEF");
 const GPOS: Tag = Tag::new(b"GPOS");
-const GSUB: Tag = Tag::new(b"GSUB");
 
 /// The layout tables to subset. A GSUB that skera cannot read, such as one with a complex chain
 /// lookup, is left out if it has no mark sets to be renumbered under it.

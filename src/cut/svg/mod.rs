@@ -59,7 +59,7 @@ impl<'a> Svg<'a> {
 #[cfg(feature = "wasm-full")]
 pub(crate) fn glyph_document(font: &FontRef, glyph: u32) -> Option<String> {
     let table = SvgTable::read(table(font, SVG).ok()?).ok()?;
-    let bytes = table.documents[table.document_of(glyph)?];
+    let bytes = table.documents[svg::document_of(&table.records, glyph)?];
     let text = svg::text(bytes, MAX_INFLATED_BYTES)?;
     Some(match Document::parse(text.as_ref().into()) {
         Some(document) => document.cut(&[glyph]),

@@ -16,12 +16,12 @@ use serde::Serialize;
 use super::draw::Names;
 use super::trace::Table;
 use super::{ChainNode, Error, Shaper, decode, font_error};
-use crate::font::Sfnt;
+use crate::font::{GSUB, Sfnt};
+use crate::format::{IFT, IFTX};
 use crate::layout::complex_chain::{self, ComplexChain};
 use blocks::{Body, Parser};
 
-const GSUB: Tag = Tag::new(b"GSUB");
-const PATCH_MAPS: [Tag; 2] = [Tag::new(b"IFT "), Tag::new(b"IFTX")];
+const PATCH_MAPS: [Tag; 2] = [IFT, IFTX];
 /// How many glyphs the name of a class lists.
 const GLYPHS_IN_CLASS_NAME: usize = 6;
 

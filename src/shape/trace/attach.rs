@@ -11,7 +11,7 @@ use super::apply::Tracer;
 use super::buffer::Attachment;
 use super::components::marks_belong_together;
 use super::matching::{Filter, Part, covered};
-use super::position::Axes;
+use super::position::{Axes, round};
 use crate::shape::Behaviour;
 
 /// A mark's class and its own anchor.
@@ -114,10 +114,10 @@ impl Tracer<'_> {
         let mut passed_over = None;
         let base = self.walk(at, false).find(|&index| {
             let slot = &self.buffer[index];
-            if slot.is_mark() || self.is_transparent(slot, Part::Input) || !self.has_feature(slot) {
+            if slot.is_mark() || self.is_transparent(slot, Part::Input) {
                 return false;
             }
-            if !slot.components.is_later() {
+            if !slot.components.is_later() || !self.has_feature(slot) {
                 return true;
             }
             let is_listed = listed.get(slot.id()).is_some();
@@ -131,6 +131,8 @@ impl Tracer<'_> {
             }
             is_base
         });
+        // A base for which the feature is off ends the search, but takes no mark.
+        let base = base.filter(|&index| self.has_feature(&self.buffer[index]));
         Search { base, passed_over }
     }
 
@@ -187,8 +189,8 @@ impl Tracer<'_> {
         }
         self.step(&[base, at], note, |tracer| {
             let mark = &mut tracer.buffer[at];
-            mark.glyph.x_offset = (to.0 - from.0).round() as i32;
-            mark.glyph.y_offset = (to.1 - from.1).round() as i32;
+            mark.glyph.x_offset = round(to.0 - from.0);
+            mark.glyph.y_offset = round(to.1 - from.1);
             let across = Axes::of(&mut mark.glyph, tracer.direction).across;
             *across = across.saturating_add(height);
             mark.attachment = Some(Attachment {
@@ -212,19 +214,20 @@ impl Tracer<'_> {
         let exit = record(previous)?.exit_anchor(table.offset_data())?.ok()?;
         let [entry, exit] = [entry, exit].map(|anchor| {
             let (x, y) = self.anchor(&anchor);
-            let (x, y) = (x.round() as i32, y.round() as i32);
             if self.direction.is_horizontal() {
                 (x, y)
             } else {
                 (y, x)
             }
         });
+        let height = round(entry.1 - exit.1);
+        let [entry, exit] = [entry, exit].map(|(along, _)| round(along));
         self.step(&[previous, at], None, |tracer| {
             // The glyph that is drawn first ends at its anchor, and the other starts at its own.
             let ((first, first_anchor), (second, second_anchor)) =
                 match tracer.direction.is_forward() {
-                    true => ((previous, exit.0), (at, entry.0)),
-                    false => ((at, entry.0), (previous, exit.0)),
+                    true => ((previous, exit), (at, entry)),
+                    false => ((at, entry), (previous, exit)),
                 };
             let first = Axes::of(&mut tracer.buffer[first].glyph, tracer.direction);
             *first.advance = first_anchor.saturating_add(*first.along);
@@ -235,8 +238,8 @@ impl Tracer<'_> {
 
             let Filter { flag, .. } = tracer.active.filter;
             match flag.contains(LookupFlag::RIGHT_TO_LEFT) {
-                true => tracer.hang(previous, at, entry.1.saturating_sub(exit.1)),
-                false => tracer.hang(at, previous, exit.1.saturating_sub(entry.1)),
+                true => tracer.hang(previous, at, height),
+                false => tracer.hang(at, previous, height.saturating_neg()),
             }
         });
         Some(at + 1)

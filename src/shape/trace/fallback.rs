@@ -116,7 +116,8 @@ fn place_around(
     };
     whole.top += i64::from(base.glyph.y_offset);
     whole.bottom += i64::from(base.glyph.y_offset);
-    (whole.left, whole.width) = (0, font.glyph_h_advance(base.id()).into());
+    whole.left = base.glyph.x_offset.into();
+    whole.width = font.glyph_h_advance(base.id()).into();
 
     let sign = if direction.is_forward() { -1 } else { 1 };
     let advance = |slot: &Slot| [slot.glyph.x_advance, slot.glyph.y_advance].map(i64::from);
@@ -142,7 +143,7 @@ fn place_around(
         let mut below = match stack {
             Some((key, bounds)) if key == (component, class) => bounds,
             _ => Bounds {
-                left: from_left * whole.width / count,
+                left: whole.left + from_left * whole.width / count,
                 width: whole.width / count,
                 ..whole
             },

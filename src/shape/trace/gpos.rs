@@ -12,6 +12,7 @@ use read_fonts::{FontData, FontRead, ReadError, TableProvider};
 use super::apply::{Table, Tracer};
 use super::matching::{Filter, covered};
 use super::position::Shift;
+use super::position::round;
 use crate::layout::gpos::{CURSIVE, MARK_TO_BASE, MARK_TO_LIGATURE, MARK_TO_MARK, PAIR, SINGLE};
 
 pub(super) const CONTEXT: u16 = 7;
@@ -46,7 +47,7 @@ impl<'a> Tracer<'a> {
 
     fn shift(&self, record: &ValueRecord) -> Shift {
         let value = |plain: Option<i16>, device| {
-            i32::from(plain.unwrap_or(0)).saturating_add(self.delta(device).round() as i32)
+            i32::from(plain.unwrap_or(0)).saturating_add(round(self.delta(device)))
         };
         Shift {
             x: value(record.x_placement(), record.x_placement_device()),

@@ -7,6 +7,11 @@ use super::fallback;
 use super::limits::MAX_NESTING;
 use crate::shape::{Direction, Glyph};
 
+/// Rounds as HarfBuzz does: a half goes up, also below zero.
+pub(super) fn round(value: f32) -> i32 {
+    (f64::from(value) + 0.5).floor() as i32
+}
+
 /// A glyph's position in terms of the line, whichever way that runs.
 pub(super) struct Axes<'a> {
     pub advance: &'a mut i32,

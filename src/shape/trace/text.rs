@@ -109,7 +109,8 @@ fn normalize(font: &ShaperFont, slots: &[Slot]) -> Vec<Slot> {
             }
         }
     }
-    if !has_marks {
+    // A character that was taken apart brings marks too.
+    if !has_marks && mapped.len() == slots.len() {
         return mapped;
     }
     for marks in mapped.chunk_by_mut(|a, b| class(a) != 0 && class(b) != 0) {

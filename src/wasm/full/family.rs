@@ -4,8 +4,9 @@ use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
 use super::{Result, from_json, to_js};
-use crate::encode::family::{self, Namer};
-use crate::encode::identity::Identity;
+use crate::command::folder::combined;
+use crate::command::folder::identity::Identity;
+use crate::command::folder::names::Namer;
 
 /// The name that the command would give each font, or `null` for one that cannot be read.
 #[wasm_bindgen(js_name = nameFonts, unchecked_return_type = "(string | null)[]")]
@@ -24,6 +25,6 @@ pub fn name_fonts(fonts: Vec<Uint8Array>, face: u32) -> Result<JsValue> {
     unchecked_return_type = "{ path: string; text: string; warnings: string[] }"
 )]
 pub fn combine_stylesheets(stylesheets: &str) -> Result<JsValue> {
-    let (text, warnings) = family::combine(&from_json::<Vec<_>>(stylesheets)?);
-    to_js(&serde_json::json!({ "path": family::STYLESHEET, "text": text, "warnings": warnings }))
+    let (text, warnings) = combined::combine(&from_json::<Vec<_>>(stylesheets)?);
+    to_js(&serde_json::json!({ "path": combined::STYLESHEET, "text": text, "warnings": warnings }))
 }

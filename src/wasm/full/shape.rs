@@ -3,6 +3,7 @@
 use wasm_bindgen::prelude::*;
 
 use super::{Result, from_json, to_js, with_font};
+use crate::container;
 use crate::inspect::picture::pictures as pictures_of;
 use crate::shape::{self, Options};
 
@@ -19,7 +20,7 @@ pub fn outlines(font: &[u8], glyphs: &[u32]) -> Result<JsValue> {
 /// The colour glyphs among some glyphs, as SVG images.
 #[wasm_bindgen(unchecked_return_type = "Types.Picture[]")]
 pub fn pictures(font: &[u8], glyphs: &[u32], axes: &str) -> Result<JsValue> {
-    let font = crate::font::decode(font, 0)?;
+    let font = container::decode(font, 0)?;
     let font = read_fonts::FontRef::new(&font)?;
     to_js(&pictures_of(&font, glyphs, &from_json(axes)?))
 }

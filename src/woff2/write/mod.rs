@@ -10,8 +10,7 @@ use read_fonts::types::Tag;
 use super::KNOWN_TAGS;
 use crate::font::glyf::HEAD_LOCA_FORMAT;
 use crate::font::{CFF, GLYF, HEAD, LOCA, Sfnt, push_uint};
-use crate::format::{IFT, PatchMap, compress, compress_parts};
-use crate::outline::OutlineTables;
+use crate::format::{IFT, PatchMap, compress, compress_parts, total_size};
 
 const SIGNATURE: &[u8] = b"wOF2";
 const HEADER_SIZE: usize = 48;
@@ -32,15 +31,15 @@ const HEAD_CHECKSUM_ADJUSTMENT: std::ops::Range<usize> = 8..12;
 /// The byte of head's flags that holds bit 11, and that bit: the font has been through WOFF2.
 const HEAD_WAS_TRANSFORMED: (usize, u8) = (16, 1 << 3);
 
-/// Gives `head` the values that it has in a WOFF2 file with these outline tables.
-pub(crate) fn prepare_head(head: &mut [u8], outlines: &OutlineTables) {
+/// Gives `head` the values that it has in a WOFF2 file. `long_loca` is `None` without a `loca`.
+pub(crate) fn prepare_head(head: &mut [u8], long_loca: Option<bool>) {
     let Some(head) = head.get_mut(..HEAD_LOCA_FORMAT + 2) else {
         return;
     };
     head[HEAD_CHECKSUM_ADJUSTMENT].fill(0);
     head[HEAD_WAS_TRANSFORMED.0] |= HEAD_WAS_TRANSFORMED.1;
-    if outlines.tables.contains_key(&LOCA) {
-        head[HEAD_LOCA_FORMAT..].copy_from_slice(&u16::from(outlines.long_loca).to_be_bytes());
+    if let Some(is_long) = long_loca {
+        head[HEAD_LOCA_FORMAT..].copy_from_slice(&u16::from(is_long).to_be_bytes());
     }
 }
 
@@ -87,26 +86,6 @@ pub(crate) fn usual_size(font: &Sfnt, quality: u32) -> usize {
     let sample = Vec::from_iter(stream.chunks(PIECE).step_by(ONE_PIECE_IN)).concat();
     let ratio = compress(&sample, &[], quality).len() as f64 / sample.len() as f64;
     (ratio * stream.len() as f64) as usize
-}
-
-/// Makes outline tables fit for the transform.
-///
-/// Each decoder pads and packs transformed glyphs in its own way, which can overflow a short
-/// `loca`. A long one costs nothing, since the transform leaves it out.
-pub(crate) fn lengthen_loca(outlines: &mut OutlineTables) {
-    if let Some(loca) = outlines
-        .tables
-        .get_mut(&LOCA)
-        .filter(|_| !outlines.long_loca)
-    {
-        let halves = loca
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&half| u32::from(u16::from_be_bytes(half)));
-        *loca = halves.flat_map(|half| (2 * half).to_be_bytes()).collect();
-        outlines.long_loca = true;
-    }
 }
 
 fn pack(font: &Sfnt, glyf: Option<&glyf::Transformed>, quality: u32) -> Vec<u8> {
@@ -175,10 +154,6 @@ fn transformed(tag: Tag, glyf: Option<&glyf::Transformed>) -> Option<(usize, Vec
         LOCA => Some((glyf.loca_size, Vec::new())),
         _ => None,
     }
-}
-
-fn total_size(parts: &[&[u8]]) -> usize {
-    parts.iter().map(|part| part.len()).sum()
 }
 
 fn push_directory_entry(out: &mut Vec<u8>, tag: Tag, size: usize, transformed_size: Option<usize>) {

@@ -14,10 +14,10 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::sync::OnceLock;
 
+use fontations::patchmap::SubsetDefinition;
 use iftkit::encode::{self, Options};
 use iftkit::plan::Plan;
 use iftkit::shape;
-use incremental_font_transfer::patchmap::SubsetDefinition;
 use read_fonts::FontRef;
 use skrifa::MetadataProvider;
 

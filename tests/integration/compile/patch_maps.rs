@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use iftkit::plan::{ActivationCondition, Segment};
-use incremental_font_transfer::patchmap::PatchMap;
 use read_fonts::tables::ift::{GlyphKeyedPatch, GlyphPatches};
 use read_fonts::{FontData, FontRead, TableProvider};
 
@@ -12,7 +11,7 @@ use crate::common::{sfnt, tables};
 
 /// The URLs of the entries that match, in the map's order.
 fn matching(font: &[u8], target: &SubsetDefinition) -> Vec<String> {
-    let map = PatchMap::new(&FontRef::new(font).unwrap()).unwrap();
+    let map = fontations::patch_map(font);
     let entries = map.intersecting_patches(target).unwrap();
     entries
         .iter()

@@ -23,7 +23,7 @@ fn a_pan_european_font_is_not_taken_for_a_font_of_its_one_other_script() {
         let mut font = Scribbles::of(characters.chars().chain(devanagari.clone()));
         font.family = family;
         let encoding = encoded(&font.build(), |_| {});
-        assert_eq!(encoding.report.language.as_deref(), language, "{family}");
+        assert_eq!(encoding.report.languages, language.as_slice(), "{family}");
         assert_eq!(draws(&visit(&encoding, "").font, 'क'), language.is_some());
     }
 }
@@ -54,7 +54,7 @@ fn a_chinese_font_with_hangul_and_every_code_page_is_not_taken_for_korean() {
         (&named(&unnamed, 0x412, "시험"), "ko"),
     ] {
         let encoding = encoded(font, |it| it.plan = Some(Default::default()));
-        assert_eq!(encoding.report.language.as_deref(), Some(language));
+        assert_eq!(encoding.report.languages, [language]);
     }
 }
 
@@ -67,8 +67,7 @@ fn a_further_language_makes_its_pages_cheaper() {
             .chain('א'..='ת'),
     );
     let encoding = encoded(&font.build(), |options| {
-        options.language = Some("ru".into());
-        options.languages = vec!["el".into(), "ru-RU".into()];
+        options.language = Some(["ru", "el", "ru-RU"].into());
     });
     assert_eq!(encoding.report.languages, ["ru", "el"]);
     let russian = encoded(&font.build(), |it| it.language = Some("ru".into()));

@@ -12,36 +12,36 @@ fn noto_sans_jp() -> Vec<u8> {
     std::fs::read(google_font("noto-sans-jp", "NotoSansJP")).unwrap()
 }
 
-#[test]
-fn kanji_of_one_subject_share_patches_but_the_halves_of_a_word_count_as_one() {
-    let plan = plan(&noto_sans_jp(), &Options::default()).unwrap();
+/// The characters of each patch whose condition is one set of them.
+fn groups(request_cost: u32) -> Vec<String> {
+    let mut options = Options::default();
+    options.request_cost = request_cost;
+    let plan = plan(&noto_sans_jp(), &options).unwrap();
     let conditions = plan.glyph_patch_conditions.iter();
     let sets = conditions.filter_map(|it| match &it.required_segments[..] {
         [ids] => Some(&plan.segments[ids.first()?].codepoints),
         _ => None,
     });
     let texts = sets.map(|set| String::from_iter(set.iter().flat_map(|it| char::from_u32(*it))));
-    let groups = Vec::from_iter(texts);
-    let groups_of = |text: &str| {
-        let has_some = |group: &&String| text.chars().any(|it| group.contains(it));
-        Vec::from_iter(groups.iter().filter(has_some))
-    };
+    texts.collect()
+}
 
-    // Few of these 21 have the same radical, so the order of code points would part nearly all.
-    let subjects = [
-        "夏秋冬",
-        "父母兄",
-        "医師",
-        "税費額",
-        "患療診",
-        "犯罪刑盗",
-        "牧畑農耕",
-    ];
-    let patches = subjects.map(groups_of).concat();
-    assert!(patches.len() <= 16, "{patches:?}");
+#[test]
+fn kanji_of_one_subject_share_patches_but_the_halves_of_a_word_count_as_one() {
+    // Any change of the costs moves where patches begin, and the swaps then end elsewhere. That
+    // alone takes the count below from 10 to 14, so it is the mean of several plans.
+    let plans = [190, 200, 210].map(groups);
+    let all = plans.concat();
+
+    // Few of these 21 have the same radical. Without the table of associates they take 18 patches.
+    let subjects = "夏秋冬 父母兄 医師 税費額 患療診 犯罪刑盗 牧畑農耕".split(' ');
+    let patches = Vec::from_iter(subjects.flat_map(|subject| {
+        (all.iter()).filter(move |group| subject.chars().any(|it| group.contains(it)))
+    }));
+    assert!(patches.len() <= 14 * plans.len(), "{patches:?}");
     for word in ["挨拶", "犠牲", "宇宙", "曖昧"] {
         let has_all = |group: &&String| word.chars().all(|it| group.contains(it));
-        if let Some(group) = groups.iter().find(has_all) {
+        if let Some(group) = plans[1].iter().find(has_all) {
             let usual = group.chars().filter(|it| ('一'..='鿿').contains(it));
             assert!(usual.count() > 4, "{group}");
         }

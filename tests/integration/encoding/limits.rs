@@ -94,3 +94,13 @@ fn radicals_and_compatibility_forms_do_not_fill_a_group() {
         assert!(real.is_empty() || distinct.len() >= 4, "{real:?}");
     }
 }
+
+#[test]
+fn more_patches_than_one_extension_may_load_give_one_warning() {
+    let font = Scribbles::han(2100).build();
+    let warnings = encoded(&font, |it| it.segment_size = Some(1))
+        .report
+        .warnings;
+    let about_it = warnings.iter().filter(|it| it.contains("at most 2000"));
+    assert_eq!(about_it.count(), 1, "{warnings:?}");
+}

@@ -9,9 +9,9 @@ pub mod scribbles;
 mod strokes;
 mod unused;
 
+use fontations::patchmap::SubsetDefinition;
 use iftkit::encode::{Encoding, Options, encode};
 use iftkit::verify;
-use incremental_font_transfer::patchmap::SubsetDefinition;
 use read_fonts::FontRef;
 use skrifa::MetadataProvider;
 use skrifa::instance::{LocationRef, Size};

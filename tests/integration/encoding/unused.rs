@@ -2,8 +2,8 @@
 
 use std::fs;
 
+use fontations::patchmap::SubsetDefinition;
 use iftkit::encode::{Error, Mode, Options, encode};
-use incremental_font_transfer::patchmap::SubsetDefinition;
 
 use super::scribbles::{Scribbles, with_tables};
 use super::{encoded, extended, for_chinese, verified, visit};

@@ -1,16 +1,7 @@
-//! Several encodings in one folder: names that keep them apart, and one stylesheet for all.
+//! The names that keep the encodings of one folder apart.
 
-use std::collections::BTreeMap;
-
+use super::combined::STYLESHEET;
 use super::identity::Identity;
-
-/// The stylesheet that has the rules of every encoding in a folder.
-pub(crate) const STYLESHEET: &str = "fonts.css";
-/// Its first line, by which a later run knows that it may write over the file.
-pub(crate) const HEADING: &str =
-    "/* iftkit encode rewrites this file from the stylesheets beside it. */";
-/// The descriptors by which a browser picks a face.
-const SELECTING: [&str; 4] = ["font-family", "font-style", "font-weight", "font-stretch"];
 
 /// The names that are taken in a folder, each with its font. Case is ignored, as it is on macOS and
 /// Windows.
@@ -68,26 +59,4 @@ impl Namer {
         });
         (name, naming)
     }
-}
-
-/// The text of [`STYLESHEET`] and the warnings about it, given each encoding's name and stylesheet.
-pub(crate) fn combine(stylesheets: &[(String, String)]) -> (String, Vec<String>) {
-    let (mut all, mut warnings) = (format!("{HEADING}\n"), Vec::new());
-    let mut first_with = BTreeMap::new();
-    let in_order = BTreeMap::from_iter(stylesheets.iter().map(|(name, text)| (name, text)));
-    for (name, text) in in_order {
-        all += &format!("\n{}\n", text.trim());
-        let declared = |descriptor| {
-            let (_, rest) = text.split_once(descriptor)?;
-            Some(rest.split(';').next()?.to_lowercase())
-        };
-        let first = *first_with.entry(SELECTING.map(declared)).or_insert(name);
-        if first != name {
-            warnings.push(format!(
-                "{first} and {name} have the same family, style, weight and width, so a page \
-                 cannot choose between them in {STYLESHEET}; give one of them another family"
-            ));
-        }
-    }
-    (all, warnings)
 }

@@ -1,19 +1,22 @@
 //! Tells one font from another, and recognises the files that the encoder wrote.
 
+use read_fonts::types::Tag;
 use read_fonts::{FontRef, TableProvider};
 
-use super::Error;
-use super::descriptors::Descriptors;
-use super::face::{Face, file_stem};
-use super::fingerprint::{self, fingerprint};
-use crate::font;
-use crate::format::url_template;
-use crate::format::{EntryId, IFT, MARK, PatchMap};
+use crate::container;
+use crate::encode::descriptors::Descriptors;
+use crate::encode::face::file_stem;
+use crate::encode::fingerprint::{self, fingerprint};
+use crate::encode::{Error, Face};
+use crate::format::{
+    CompatibilityId, EntryId, GlyphKeyedPatch, IFT, MARK, PatchMap, TableKeyedPatch, url_template,
+};
 
 /// The compatibility ids of one encoding agree in this many bytes.
 const SHARED_ID_BYTES: usize = 12;
 /// Both kinds of patch have their compatibility id within this many bytes.
-pub(crate) const PATCH_HEADER_BYTES: usize = 25;
+pub(crate) const PATCH_HEADER_BYTES: usize =
+    GlyphKeyedPatch::ID_OFFSET + size_of::<CompatibilityId>();
 
 /// Which font a source or an initial font is.
 pub(crate) struct Identity {
@@ -28,7 +31,7 @@ pub(crate) struct Identity {
 
 impl Identity {
     pub fn of_source(file: &[u8], face: u32) -> Result<Self, Error> {
-        let sfnt = font::decode(file, face).map_err(Error::font)?;
+        let sfnt = container::decode(file, face).map_err(Error::font)?;
         let font = FontRef::new(&sfnt).map_err(Error::font)?;
         Ok(Self::new(&font, Some(fingerprint(&font))))
     }
@@ -85,7 +88,7 @@ pub(crate) struct InitialFont {
 impl InitialFont {
     /// Gives `None` for any other file.
     pub fn read(file: &[u8]) -> Option<Self> {
-        let sfnt = font::decode(file, 0).ok()?;
+        let sfnt = container::decode(file, 0).ok()?;
         let font = FontRef::new(&sfnt).ok()?;
         let map = PatchMap::read(font.table_data(IFT)?.as_bytes()).ok()?;
         // These ids differ in every digit that a template can make a folder of.
@@ -116,10 +119,11 @@ pub(crate) fn is_our_patch(file: &[u8]) -> bool {
     id_of_patch(file).is_some_and(|id| id.starts_with(MARK))
 }
 
-fn id_of_patch(patch: &[u8]) -> Option<&[u8]> {
-    match patch.get(..4)? {
-        b"iftk" => patch.get(8..24),
-        b"ifgk" => patch.get(9..PATCH_HEADER_BYTES),
-        _ => None,
-    }
+fn id_of_patch(patch: &[u8]) -> Option<&CompatibilityId> {
+    let offset = match Tag::new(patch.first_chunk()?) {
+        TableKeyedPatch::TAG => TableKeyedPatch::ID_OFFSET,
+        GlyphKeyedPatch::TAG => GlyphKeyedPatch::ID_OFFSET,
+        _ => return None,
+    };
+    patch.get(offset..)?.first_chunk()
 }

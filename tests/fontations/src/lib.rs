@@ -1,9 +1,13 @@
 //! The fontations client, which tests and benchmarks hold ours against.
+#![cfg(feature = "client")]
 
 use std::collections::{BTreeMap, HashMap};
 
+pub use incremental_font_transfer::patchmap;
+pub use shared_brotli_patch_decoder as brotli;
+
 use incremental_font_transfer::patch_group::{PatchGroup, UrlStatus};
-use incremental_font_transfer::patchmap::{DesignSpace, FeatureSet, SubsetDefinition};
+use incremental_font_transfer::patchmap::{DesignSpace, FeatureSet, PatchMap, SubsetDefinition};
 use read_fonts::FontRef;
 use read_fonts::collections::RangeSet;
 use read_fonts::types::{Fixed, Tag};
@@ -26,6 +30,11 @@ pub fn sfnt(file: &[u8]) -> Vec<u8> {
         Ok(decoded)
     })
     .unwrap()
+}
+
+/// The patch maps of a plain font, as the fontations client reads them.
+pub fn patch_map(font: &[u8]) -> PatchMap {
+    PatchMap::new(&FontRef::new(font).unwrap()).unwrap()
 }
 
 /// The fontations subset definition of a text, with the default features and those given.

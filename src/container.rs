@@ -3,8 +3,8 @@
 //! <https://learn.microsoft.com/en-us/typography/opentype/spec/otff#font-collections>,
 //! <https://www.w3.org/TR/WOFF/>
 
-use super::{Error, MAX_DECODED_SIZE, MAX_FILE_SIZE, Reader, Result, Sfnt};
 use crate::brotli::zlib;
+use crate::font::{Error, MAX_DECODED_SIZE, MAX_FILE_SIZE, Reader, Result, Sfnt};
 use crate::woff2::Woff2;
 
 const COLLECTION: &[u8] = b"ttcf";
@@ -27,7 +27,7 @@ const WOFF_DIRECTORY: usize = 44;
 /// One face of any font file, as a plain font.
 #[cfg(feature = "shaper")]
 pub(crate) fn decode(file: &[u8], face: u32) -> Result<Vec<u8>> {
-    Ok(Sfnt::decode(file, face)?.to_bytes())
+    Ok(open(file, face)?.to_bytes())
 }
 
 /// The number of faces in any font file.
@@ -40,20 +40,18 @@ pub(crate) fn face_count(file: &[u8]) -> Result<u32> {
     Ok(count as u32)
 }
 
-impl Sfnt {
-    /// Reads one face of any font file.
-    pub fn decode(file: &[u8], face: u32) -> Result<Self> {
-        MAX_FILE_SIZE.check(file.len())?;
-        if file.starts_with(WOFF2) {
-            let woff2 = Woff2::read(file)?;
-            return woff2.decode(pick(&woff2.faces, face)?);
-        }
-        let offset = u32::from_be_bytes(*pick(directory_offsets(file)?, face)?);
-        if READS_WOFF && file.starts_with(WOFF) {
-            return read_woff(file);
-        }
-        Self::parse_at(file, offset as usize)
+/// The tables of one face of any font file.
+pub(crate) fn open(file: &[u8], face: u32) -> Result<Sfnt> {
+    MAX_FILE_SIZE.check(file.len())?;
+    if file.starts_with(WOFF2) {
+        let woff2 = Woff2::read(file)?;
+        return woff2.decode(pick(&woff2.faces, face)?);
     }
+    let offset = u32::from_be_bytes(*pick(directory_offsets(file)?, face)?);
+    if READS_WOFF && file.starts_with(WOFF) {
+        return read_woff(file);
+    }
+    Sfnt::parse_at(file, offset as usize)
 }
 
 fn pick<T>(faces: &[T], face: u32) -> Result<&T> {
