@@ -3,9 +3,7 @@
 import type * as Extras from "./extras.ts";
 import { report, track } from "./jobs.ts";
 import { importer } from "./parts.ts";
-
-export const FIRST_RETRY_MS = 2000;
-export const LONGEST_RETRY_MS = 60_000;
+import { retryDelay } from "./tasks.ts";
 
 const importExtras = importer<typeof Extras>(
   () => new URL("./auto-extras.js?no-inline", import.meta.url),
@@ -28,7 +26,7 @@ export function withExtras(work: (extras: typeof Extras) => unknown): void {
     const part = await extras();
     if (!part) {
       const retry = () => void track(attempt());
-      setTimeout(retry, Math.min((FIRST_RETRY_MS * 2 ** failures) / 2, LONGEST_RETRY_MS));
+      setTimeout(retry, retryDelay(failures));
       return;
     }
     for (const next of held) {

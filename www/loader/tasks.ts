@@ -59,3 +59,10 @@ export function succeeds(promise: Promise<unknown>): Promise<boolean> {
     () => false,
   );
 }
+
+const LONGEST_RETRY_MS = 60_000;
+
+/** How long to wait after some failures in a row: 2 s after the first, and twice that each time. */
+export function retryDelay(failures: number): number {
+  return Math.min(1000 * 2 ** failures, LONGEST_RETRY_MS);
+}

@@ -1,7 +1,6 @@
 // Writes the rules that a page needs for one font: the encoder's, with the author's descriptors.
 
 import { type AtRule, type ChildNode, parse, type Root } from "postcss";
-import valueParser from "postcss-value-parser";
 import { parseRanges } from "../loader/unicode-range.ts";
 import {
   descriptor,
@@ -9,7 +8,6 @@ import {
   isIncremental,
   type Source,
   sourcesOf,
-  splitList,
   withUrl,
 } from "./sources.ts";
 
@@ -25,26 +23,6 @@ function intersect(ours: string, theirs: string): string {
   );
   return parts.join(", ");
 }
-
-/** The items of `font-feature-settings`, by their tags. */
-function featureSettings(value: string): Map<string, string> {
-  return new Map(
-    splitList(value).flatMap((item) => {
-      const tag = item.find(({ type }) => type === "string")?.value;
-      return tag ? [[tag, valueParser.stringify(item).trim()]] : [];
-    }),
-  );
-}
-
-/** The encoder switches off the features whose glyphs the initial font lacks, so its word is last. */
-function mergeFeatures(ours: string, theirs: string): string {
-  return [...new Map([...featureSettings(theirs), ...featureSettings(ours)]).values()].join(", ");
-}
-
-const COMBINE: Record<string, (ours: string, theirs: string) => string> = {
-  "unicode-range": intersect,
-  "font-feature-settings": mergeFeatures,
-};
 
 /** Where a font stands in the author's `src` list, and where it will be served. */
 export interface Placement {
@@ -74,7 +52,7 @@ function apply(rule: AtRule, author: AtRule, src: Source[]): void {
   for (const [prop, value] of ours) {
     const theirs = descriptor(rule, prop);
     if (!theirs) rule.append({ prop, value: prop === "src" ? formatSources(src) : value });
-    else theirs.value = COMBINE[prop]?.(value, theirs.value) ?? theirs.value;
+    else if (prop === "unicode-range") theirs.value = intersect(value, theirs.value);
   }
   if (descriptor(rule, "unicode-range")?.value === "") rule.remove();
 }

@@ -2,6 +2,7 @@
 
 import type { AtRule, Declaration } from "postcss";
 import valueParser, { type Node } from "postcss-value-parser";
+import { unescape } from "../loader/rules/css.ts";
 
 /** One item of a `src` list. */
 export interface Source {
@@ -13,15 +14,8 @@ export interface Source {
   techs: string[];
 }
 
-/** The text of a CSS string or identifier whose quotes are already off. */
-export function unescape(text: string): string {
-  return text.replace(/\\(?:([\da-f]{1,6})\s?|([^]))/gi, (_, hex: string | undefined, other) =>
-    hex ? String.fromCodePoint(Math.min(parseInt(hex, 16), 0x10ffff)) : (other as string),
-  );
-}
-
 /** Splits a value at its commas, and drops comments. */
-export function splitList(value: string): Node[][] {
+function splitList(value: string): Node[][] {
   const items: Node[][] = [[]];
   for (const node of valueParser(value).nodes) {
     if (node.type === "div" && node.value === ",") items.push([]);

@@ -1,11 +1,7 @@
 // The characters that a counter style can write: https://drafts.csswg.org/css-counter-styles-3/
 
 import { strings } from "../rules/css.ts";
-
-/** `count` consecutive characters. */
-export function sequence(first: string, count: number): string {
-  return String.fromCharCode(...Array.from({ length: count }, (_, i) => first.charCodeAt(0) + i));
-}
+import { sequence } from "../text/sequence.ts";
 
 const DIGITS = 10;
 /** The zero of each style that counts in its own decimal digits. */

@@ -1,8 +1,7 @@
 // Text that the browser writes by itself, or picks out of an element's, and that few pages have.
 
-import { sequence } from "./counters.ts";
+import { ASCII } from "../text/sequence.ts";
 
-const ASCII = sequence("!", 94);
 /** More characters than fit on a first line. */
 const FIRST_LINE_LENGTH = 400;
 const FIRST_LETTER = /^[\s\p{P}]*.\p{M}*\p{P}*/u;

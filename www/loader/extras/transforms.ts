@@ -1,6 +1,6 @@
 // The rarer things that text-transform makes of a text: https://drafts.csswg.org/css-text-3/#text-transform
 
-import { sequence } from "./counters.ts";
+import { sequence } from "../text/sequence.ts";
 
 const SMALL_KANA =
   "ぁぃぅぇぉゕゖっゃゅょゎァィゥェォヵㇰヶㇱㇲッㇳㇴㇵㇶㇷㇸㇹㇺャュョㇻㇼㇽㇾㇿヮｧｨｩｪｫｯｬｭｮ";

@@ -3,10 +3,10 @@
 
 import { IftError } from "../error.ts";
 import { afterScans, pause, report, track } from "../jobs.ts";
-import { extras, FIRST_RETRY_MS, LONGEST_RETRY_MS } from "../on-demand.ts";
+import { extras } from "../on-demand.ts";
 import type { Rule } from "../rules/font-face.ts";
 import { contains, NOTHING, type Subset, toSubset, union } from "../subset.ts";
-import { sleep, succeeds } from "../tasks.ts";
+import { retryDelay, sleep, succeeds } from "../tasks.ts";
 import type { GrowingFont } from "./growing-font.ts";
 import { newPace } from "./pace.ts";
 import type { Snapshot } from "./snapshots.ts";
@@ -27,9 +27,16 @@ const WAITING_TEXTS = 50_000;
 /** Each text that is loaded by itself costs time by the size of the font, so further ones join the batch. */
 const MAX_LOADS = 32;
 
-const GONE = /HTTP 4(0[34]|10)|data is not an? /;
 const NO_PATCH_FOLDER =
   ". Is the folder of patches beside the font? Bundlers leave it behind: in Vite, use iftkit/vite.";
+
+/** Whether a file is not on the server, which may say so or send some page in its place. */
+function isGone(error: unknown): error is IftError {
+  return (
+    error instanceof IftError &&
+    ([403, 404, 410].includes(error.status ?? 0) || /data is not an? /.test(error.message))
+  );
+}
 
 type State =
   /** No text has needed the font. */
@@ -46,7 +53,7 @@ interface Fault {
   subset: Subset;
   error: unknown;
   timer: number;
-  delay: number;
+  failures: number;
   told: Set<string>;
 }
 
@@ -287,9 +294,10 @@ export class PageFont {
   /** Starts over with the site's new deployment, if the font's files have gone with the old one. */
   async #move(error: unknown): Promise<boolean> {
     const state = this.#state;
-    const isGone = error instanceof IftError && GONE.test(error.message);
-    if (!isGone || state.is === "unused" || performance.now() < this.#nextSearch) return false;
-    this.#nextSearch = performance.now() + SEARCH_PAUSE_MS * (1 + (this.fault?.delay ?? 0) / 1000);
+    if (!isGone(error) || state.is === "unused" || performance.now() < this.#nextSearch)
+      return false;
+    const delay = this.fault ? retryDelay(this.fault.failures) : 0;
+    this.#nextSearch = performance.now() + SEARCH_PAUSE_MS * (1 + delay / 1000);
     const rule = await (await extras())?.findRedeployed(this.#rule, state.start.origin());
     if (!rule) return false;
     this.#lifetime.abort();
@@ -306,16 +314,12 @@ export class PageFont {
   #fail(subset: Subset, error: unknown): void {
     const { fault: old } = this;
     clearTimeout(old?.timer);
-    const delay = Math.min(2 * (old?.delay ?? FIRST_RETRY_MS / 2), LONGEST_RETRY_MS);
-    const timer = window.setTimeout(() => this.retry(), delay);
+    const failures = (old?.failures ?? 0) + 1;
+    const timer = window.setTimeout(() => this.retry(), retryDelay(failures));
     const told = old?.told ?? new Set();
-    this.fault = { subset: union([subset, old?.subset ?? NOTHING]), error, timer, delay, told };
+    this.fault = { subset: union([subset, old?.subset ?? NOTHING]), error, timer, failures, told };
     const state = this.#state;
-    const lacksFolder =
-      error instanceof IftError &&
-      GONE.test(error.message) &&
-      state.is === "open" &&
-      !state.font.core.hasGrown;
+    const lacksFolder = isGone(error) && state.is === "open" && !state.font.core.hasGrown;
     const topic = lacksFolder ? NO_PATCH_FOLDER : String(error);
     if (!told.has(topic)) {
       if (lacksFolder) error.message += NO_PATCH_FOLDER;

@@ -1,8 +1,14 @@
 // Which faces of a family a style selects: https://drafts.csswg.org/css-fonts-4/#font-style-matching
 
+import {
+  NORMAL_STRETCH,
+  NORMAL_WEIGHT,
+  parseSlant,
+  parseStretch,
+  parseWeight,
+  type Range,
+} from "../rules/traits.ts";
 import { clamp } from "../subset.ts";
-
-type Range = readonly [number, number];
 
 /** The properties of text, or the descriptors of a face, that matching goes by. */
 export interface Traits {
@@ -11,44 +17,9 @@ export interface Traits {
   style?: string;
 }
 
-const NORMAL_WEIGHT = 400;
 const MEDIUM_WEIGHT = 500;
-const NORMAL_STRETCH = 100;
-/** The angle that `italic` and a bare `oblique` are taken for. */
-const DEFAULT_SLANT = 14;
 /** Further than any two values are apart. */
 const FAR = 10_000;
-
-const WEIGHTS: Record<string, number> = { bold: 700 };
-const STRETCHES: Record<string, number> = {
-  "ultra-condensed": 50,
-  "extra-condensed": 62.5,
-  condensed: 75,
-  "semi-condensed": 87.5,
-  "semi-expanded": 112.5,
-  expanded: 125,
-  "extra-expanded": 150,
-  "ultra-expanded": 200,
-};
-
-function parseRange(value: string, keywords: Record<string, number>, normal: number): Range {
-  const values = value.split(" ").map((word) => keywords[word] ?? parseFloat(word));
-  const numbers = values.map((number) => (isNaN(number) ? normal : number));
-  return [Math.min(...numbers), Math.max(...numbers)];
-}
-
-export function parseWeight(value = "normal"): Range {
-  return parseRange(value, WEIGHTS, NORMAL_WEIGHT);
-}
-
-export function parseStretch(value = "normal"): Range {
-  return parseRange(value, STRETCHES, NORMAL_STRETCH);
-}
-
-export function parseSlant(value = "normal"): Range {
-  const slants = { italic: DEFAULT_SLANT, oblique: DEFAULT_SLANT };
-  return parseRange(value.replace("oblique ", ""), slants, 0);
-}
 
 /** How far a range is from a value; all of one side comes before any of the other. */
 function distance(wanted: number, range: Range, prefersLower: boolean): number {

@@ -18,14 +18,18 @@ export function withoutComments(css: string): string {
   return css.replace(STRING_OR_COMMENT, "$1");
 }
 
+/** The text of a string or an identifier whose quotes are already off. */
+export function unescape(text: string): string {
+  return text.replace(
+    /\\(?:([\da-f]{1,6})\s?|([^]))/gi,
+    (_, hex: string | undefined, other: string) =>
+      hex ? String.fromCodePoint(Math.min(parseInt(hex, 16), LAST_CODEPOINT)) : other,
+  );
+}
+
 /** The text of a string or an identifier. */
 export function unquote(token: string): string {
-  return token
-    .trim()
-    .replace(/^(["'])([^]*)\1$/, "$2")
-    .replace(/\\(?:([\da-f]{1,6})\s?|([^]))/gi, (_, hex: string | undefined, other: string) =>
-      hex ? String.fromCodePoint(Math.min(parseInt(hex, 16), LAST_CODEPOINT)) : other,
-    );
+  return unescape(token.trim().replace(/^(["'])([^]*)\1$/, "$2"));
 }
 
 /** The text of all the strings in a value, less those that are URLs. */

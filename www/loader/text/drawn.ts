@@ -3,6 +3,7 @@
 import type * as Extras from "../extras.ts";
 import { withExtras } from "../on-demand.ts";
 import { STRING, strings, unquote } from "../rules/css.ts";
+import { ASCII } from "./sequence.ts";
 import { readStyle, type Sink } from "./style.ts";
 
 /** Takes a text of an element, in a style that has been read already. */
@@ -15,7 +16,6 @@ const EMPHASIS_MARKS = "•◦●○◉◎▲△﹅﹆";
 /** For `quotes: auto`, whose choice by language we cannot see. */
 const QUOTES = `“”‘’„‚«»‹›"'`;
 const CJK_QUOTES = "「」『』";
-const ASCII = String.fromCharCode(...Array.from({ length: 94 }, (_, i) => 33 + i));
 /** The usual counter styles. The part that loads on demand knows the others. */
 const COUNTERS: Record<string, string> = {
   none: "",

@@ -1,7 +1,7 @@
 // What computed style asks of a font: https://drafts.csswg.org/css-fonts-4/#font-rend-props
 
 import { clamp, type Subset, toSubset } from "../subset.ts";
-import { parseSlant, parseStretch, parseWeight } from "../place/matching.ts";
+import { parseSlant, parseStretch, parseWeight } from "../rules/traits.ts";
 import { settings } from "../rules/css.ts";
 
 /** The computed properties that choose a face and its glyphs. */
