@@ -1,4 +1,4 @@
-// Runs scripts/NAME.ts, after installing the npm packages that it needs. This one file is
+// Runs scripts/NAME.ts, after installing the npm packages that it needs. This file is
 // JavaScript (checked by tsc) because it runs before there is anything to run TypeScript with.
 
 import { spawnSync } from "node:child_process";

@@ -9,7 +9,7 @@ import { launch } from "./lib/browser.ts";
 import { assertPageWorks, install, pack, pageUsing, writeFiles } from "./lib/consumer.ts";
 import { NOTO_SANS_JP, readEncoding } from "./lib/fonts.ts";
 import { root, target } from "./lib/paths.ts";
-import { choose, run, runPackage, say } from "./lib/process.ts";
+import { choose, npm, run, runPackage, say } from "./lib/process.ts";
 import { cargo, executable, lockedVersion } from "./lib/rust.ts";
 import { serve } from "./lib/server.ts";
 
@@ -54,6 +54,7 @@ await ready();
 async function checkPackage(folder: string): Promise<void> {
   cpSync(NOTO_SANS_JP, join(folder, "source.ttf"));
   writeFiles(folder, { "main.js": MAIN_JOB, "main.ts": MAIN_JOB });
+  npm(["exec", "--no", "--", "iftkit", "inspect", "--help"], { cwd: folder });
   await run(process.execPath, ["main.js"], { cwd: folder, env: { PATH: "" } });
   const nodeTypes = ["--typeRoots", join(root, "node_modules/@types"), "--types", "node"];
   await runPackage(
@@ -91,7 +92,7 @@ const WAYS: Record<string, (folder: string) => Promise<void>> = {
   async tarball(folder) {
     const { path, files } = pack(folder);
     const wanted =
-      /^(package\.json|README\.md|LICENSE-\w+|dist\/[\w-]+\.(js|json|d\.ts|ttf|wasm)|dist\/inspector\/.+)$/;
+      /^(package\.json|README\.md|LICENSE-\w+|scripts\/iftkit\.js|dist\/[\w-]+\.(js|json|d\.ts|ttf|wasm)|dist\/inspector\/.+)$/;
     const stray = files.filter((file) => !wanted.test(file));
     if (stray.length > 0) throw new Error(`The package also ships ${stray.join(", ")}.`);
     // With no scripts run at install, and no PATH in Node, nothing can be using Rust.
@@ -101,7 +102,10 @@ const WAYS: Record<string, (folder: string) => Promise<void>> = {
 
   async "npm-git"(folder) {
     // npm builds in a clone of its own, which need not compile the dependencies again.
-    install(folder, `git+${repository}`, { CARGO_TARGET_DIR: target });
+    install(folder, `git+${repository}`, {
+      CARGO_TARGET_DIR: target,
+      npm_config_allow_git: "root",
+    });
     await checkPackage(folder);
   },
 };

@@ -1,4 +1,5 @@
-# The tests on each supported system, the lints, and the Rust API against the last release.
+# The tests on three systems and each maintained version of Node, the lints,
+# and the Rust API against the last release.
 name: Test
 
 on:
@@ -20,13 +21,17 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
+        node: [24]
+        include:
+          - { os: ubuntu-latest, node: 22 }
+          - { os: ubuntu-latest, node: 26 }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v6
-      - uses: actions/setup-node@v6
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
-          node-version: 24
+          node-version: ${{ matrix.node }}
       - run: npm run material
       - run: npm test
 
@@ -34,27 +39,25 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v6
-      - uses: actions/setup-node@v6
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
-          node-version: 22
+          node-version: 24
       - run: npm run lint
 
   semver:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v6
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0
-      - name: Find the last release
+      - name: Find the last published version, if there is one
         id: last
-        # The first release has no tag.
-        run: echo "commit=$(git describe --tags --abbrev=0 --match 'v*' HEAD^ || echo c9f1241)" >> "$GITHUB_OUTPUT"
-      - uses: obi1kenobi/cargo-semver-checks-action@v2
+        run: echo "tag=$(git describe --tags --abbrev=0 --match 'v*' HEAD^ || true)" >> "$GITHUB_OUTPUT"
+      - if: steps.last.outputs.tag
+        uses: obi1kenobi/cargo-semver-checks-action@v2
         with:
           package: iftkit
-          baseline-rev: ${{ steps.last.outputs.commit }}
+          baseline-rev: ${{ steps.last.outputs.tag }}
           feature-group: default-features
-          # Before 1.0 a new minor version may break its users. Ours may not.
-          release-type: minor

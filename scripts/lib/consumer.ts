@@ -18,8 +18,9 @@ export function writeFiles(folder: string, files: Record<string, string>): void 
 /** Packs the checkout into a folder. Returns the tarball's path and the files in it. */
 export function pack(folder: string, ...flags: string[]): { path: string; files: string[] } {
   const args = ["pack", "--json", `--pack-destination=${folder}`, ...flags];
-  const json = npm(args);
-  const [packed] = JSON.parse(json) as [{ filename: string; files: { path: string }[] }];
+  // npm 12 prints an object by the packages' names, and earlier versions a list.
+  const report = JSON.parse(npm(args)) as object;
+  const [packed] = Object.values(report) as [{ filename: string; files: { path: string }[] }];
   return { path: join(folder, packed.filename), files: packed.files.map(({ path }) => path) };
 }
 
