@@ -12,6 +12,7 @@ use crate::oracle::{MAX_LENGTH, library_decode};
 /// Parts the files of one input.
 const SEPARATOR: &[u8] = b"<file>";
 
+/// The input is an `IFT ` table. The extended font must open again in the same state.
 pub const PATCH_MAP: Target = Target {
     name: "patch_map",
     run: |map| {

@@ -33,6 +33,7 @@ pub const CFF: Target = Target {
     },
 };
 
+/// The input is a plan, which must be written and read back unchanged, and must expand fully.
 pub const PLAN: Target = Target {
     name: "plan",
     run: |text| {
@@ -59,6 +60,7 @@ pub const PLAN: Target = Target {
     },
 };
 
+/// The input is a font, whose encoding must expand fully.
 pub const ENCODE: Target = Target {
     name: "encode",
     // The parity of the length picks the options, which leaves the input a plain font.

@@ -35,6 +35,7 @@ pub const CHAIN_TABLE: Target = Target {
     },
 };
 
+/// The input is a rule file, which is compiled and then used as that table is.
 pub const CHAIN_RULES: Target = Target {
     name: "chain_rules",
     run: |rules| {
