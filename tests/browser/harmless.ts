@@ -62,7 +62,9 @@ export const FONT_SET = {
   ),
   "a canvas is drawn again on loadingdone": scripted(
     `${JP}<canvas id=c width=400 height=60></canvas>`,
-    `const pen = Object.assign(c.getContext("2d"), { font: "32px JP, serif" });
+    // In WebKit the rule may not be there yet, and the text would then load no font, whole or not.
+    `if (CSS.supports("-webkit-nbsp-mode: space")) { ${LOADED} }
+     const pen = Object.assign(c.getContext("2d"), { font: "32px JP, serif" });
      window.draw = () => (pen.clearRect(0, 0, 400, 60), pen.fillText("日本の檸檬と薔薇", 0, 40));
      document.fonts.addEventListener("loadingdone", draw);
      draw()`,
