@@ -12,14 +12,13 @@ use write_fonts::FontBuilder;
 use super::{Attempt, Request, whole};
 use crate::font::{FVAR, MAXP};
 
-/// Without it skera takes variation indices for hints.
-
 pub(super) struct Input(Vec<u8>);
 
 impl Input {
     pub fn new(font: &FontRef, tables: &[(Tag, impl AsRef<[u8]>)]) -> Attempt<Self> {
         font.maxp()?;
         let mut builder = FontBuilder::new();
+        // Without fvar, skera takes variation indices for hints.
         for (tag, data) in whole(font, &[MAXP, FVAR]) {
             builder.add_raw(tag, data);
         }
