@@ -19,7 +19,7 @@ const repository = pathToFileURL(root).href;
 /** Installs the command with the given source, then encodes, extends and verifies a font. */
 async function checkCommand(folder: string, source: string[]): Promise<void> {
   // The checkout's build of the dependencies serves. The crate itself comes from `source`.
-  await cargo(["install", "--root", folder, ...source], {
+  await cargo(["install", "--locked", "--root", folder, ...source], {
     env: { CARGO_TARGET_DIR: target },
   });
   const iftkit = (...args: string[]) =>
