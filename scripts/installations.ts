@@ -92,7 +92,7 @@ const WAYS: Record<string, (folder: string) => Promise<void>> = {
   async tarball(folder) {
     const { path, files } = pack(folder);
     const wanted =
-      /^(package\.json|README\.md|LICENSE-\w+|scripts\/iftkit\.js|dist\/[\w-]+\.(js|json|d\.ts|ttf|wasm)|dist\/inspector\/.+)$/;
+      /^(package\.json|README\.md|LICENSE-\w+|scripts\/iftkit\.js|dist\/[\w-]+(\.[\da-f]{8})?\.(js|json|d\.ts|ttf|wasm)|dist\/inspector\/.+)$/;
     const stray = files.filter((file) => !wanted.test(file));
     if (stray.length > 0) throw new Error(`The package also ships ${stray.join(", ")}.`);
     // With no scripts run at install, and no PATH in Node, nothing can be using Rust.
